@@ -65,3 +65,23 @@ def comparable(values: ArrayLike, expected: int) -> list[float]:
     if len(numbers) != expected:
         raise ValueError(f"tell() needs {expected} values, one for each point of ask(), not {len(numbers)}")
     return [number if math.isfinite(number) else math.inf for number in numbers]
+
+
+def box(bounds: Any, size: int) -> tuple[Array, Array]:
+    """Lower and upper limits, from SciPy's `Bounds` or from (low, high) pairs with None for no limit."""
+    try:
+        if hasattr(bounds, "lb"):
+            limits = [bounds.lb, bounds.ub]
+        else:
+            limits = [
+                [-math.inf if low is None else low for low, _ in bounds],
+                [math.inf if high is None else high for _, high in bounds],
+            ]
+        lower, upper = (np.broadcast_to(np.asarray(limit, dtype=np.float64), size) for limit in limits)
+    except (TypeError, ValueError):
+        raise ValueError(f"bounds must be a Bounds object or {size} pairs (low, high)") from None
+    empty = ~(lower <= upper) | (lower == math.inf) | (upper == -math.inf)
+    if empty.any():
+        i = empty.argmax()
+        raise ValueError(f"bounds leave no room for entry {i}: low is {lower[i]} and high is {upper[i]}")
+    return lower, upper

@@ -6,13 +6,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from threepoint.optim._inputs import Array, Seed, comparable, momentum_factor, vector
+from threepoint.optim._ask_tell import AskTell
+from threepoint.optim._inputs import Array, Seed, momentum_factor, vector
 from threepoint.optim.directions import Directions, _as_directions
 from threepoint.optim.steps import Constant, StepRule
 
 
-class SMTP:
+class SMTP(AskTell):
     """Minimise by comparing the incumbent z with two points on a random line through it.
+
+    `ask` gives z₊ and z₋, after z itself when its value is wanted. A step rule that reads f(x0) or a
+    probe gets each in an ask of its own.
 
     Args:
         x0: The starting point.
@@ -23,12 +27,6 @@ class SMTP:
         reevaluate: Ask for f(z) afresh in every iteration, as a noisy function needs.
         literal: Build the trial points from x and v, as the paper prints. By default they are anchored
             at z, as its proofs assume. The two differ only when the step varies.
-
-    Attributes:
-        z: The incumbent, the best point so far.
-        x: The heavy-ball iterate, a moving average of the accepted points.
-        value: f(z), or infinity while no finite value is known.
-        iteration: The number of finished iterations.
     """
 
     def __init__(
@@ -41,12 +39,8 @@ class SMTP:
         reevaluate: bool = False,
         literal: bool = False,
     ) -> None:
-        self.z = vector("x0", x0)  # line 1
-        self.x = self.z.copy()
-        self._v = np.zeros(self.z.size)
-        self.value = math.inf
-        self.iteration = 0
-
+        super().__init__(x0)
+        self._v = np.zeros(self.z.size)  # line 1
         self._rule = step if isinstance(step, StepRule) else Constant(step)
         if reevaluate and self._rule.reads_value:
             raise ValueError(f"{type(step).__name__} steps need exact values; set reevaluate=False")
@@ -57,34 +51,8 @@ class SMTP:
         self._literal = literal
 
         # The iteration under way.
-        self._points: Array | None = None
         self._stage: Literal["start", "probe", "trials"] = "trials"
         self._probe_value: float | None = None
-
-    def ask(self) -> Array:
-        """The points to evaluate, one to a row; the same ones again until `tell` is called.
-
-        They are z₊ and z₋, after z itself when its value is wanted. A step rule that reads f(x0) or a
-        probe gets each in an ask of its own.
-        """
-        if self._points is None:
-            self._points = self._propose()
-        return self._points.copy()
-
-    def tell(self, values: ArrayLike) -> None:
-        """Take the values at the points of `ask`. Ties keep the incumbent; NaN and infinity lose."""
-        if self._points is None:
-            raise RuntimeError("tell() needs an ask() before it")
-        told = comparable(values, len(self._points))
-        if self._stage == "trials":
-            self._select(self._points, told)
-        elif self._stage == "probe":
-            self._probe_value = told[0]
-        elif told[0] == math.inf:
-            raise ValueError(f"{type(self._rule).__name__} steps need a finite value at x0")
-        else:
-            self.value = told[0]
-        self._points = None
 
     def state(self) -> dict[str, Any]:
         """A snapshot between two iterations, made of JSON values and arrays."""
@@ -138,6 +106,16 @@ class SMTP:
             np.subtract(self.z, stride, out=points[-2])
             np.add(self.z, stride, out=points[-1])
         return points
+
+    def _update(self, points: Array, values: list[float]) -> None:
+        if self._stage == "trials":
+            self._select(points, values)
+        elif self._stage == "probe":
+            self._probe_value = values[0]
+        elif values[0] == math.inf:
+            raise ValueError(f"{type(self._rule).__name__} steps need a finite value at x0")
+        else:
+            self.value = values[0]
 
     def _select(self, points: Array, values: list[float]) -> None:
         if len(values) == 3:

@@ -1,0 +1,51 @@
+"""The ask/tell protocol that every optimiser shares."""
+
+import math
+from abc import ABC, abstractmethod
+
+from numpy.typing import ArrayLike
+
+from threepoint.optim._inputs import Array, comparable, vector
+
+
+class AskTell(ABC):
+    """An optimiser that hands out points and is told their values.
+
+    Attributes:
+        z: The incumbent, the best point so far.
+        x: The heavy-ball iterate, a moving average of incumbents.
+        value: f(z), or infinity while no finite value is known.
+        iteration: The number of finished iterations.
+    """
+
+    def __init__(self, x0: ArrayLike) -> None:
+        self.z = vector("x0", x0)
+        self.x = self.z.copy()
+        self.value = math.inf
+        self.iteration = 0
+        self._points: Array | None = None
+        self._bounds: tuple[Array, Array] | None = None
+
+    def ask(self) -> Array:
+        """The points to evaluate, one to a row; the same ones again until `tell` is called."""
+        if self._points is None:
+            points = self._propose()
+            self._points = points if self._bounds is None else points.clip(*self._bounds)
+        return self._points.copy()
+
+    def tell(self, values: ArrayLike) -> None:
+        """Take the values at the points of `ask`. Ties keep the incumbent; NaN and infinity lose."""
+        if self._points is None:
+            raise RuntimeError("tell() needs an ask() before it")
+        self._update(self._points, comparable(values, len(self._points)))
+        self._points = None
+
+    def _confine(self, lower: Array, upper: Array) -> None:
+        """Project every point onto a box that holds x0."""
+        self._bounds = lower, upper
+
+    @abstractmethod
+    def _propose(self) -> Array: ...
+
+    @abstractmethod
+    def _update(self, points: Array, values: list[float]) -> None: ...
