@@ -1,0 +1,1 @@
+"""Tasks, policies and the engine that rolls them out."""

@@ -1,0 +1,70 @@
+"""From a task's name as people type it to its Gymnasium id."""
+
+import importlib
+import re
+import sys
+from pathlib import Path
+
+import gymnasium
+from gymnasium.envs.registration import EnvSpec
+
+from threepoint.errors import UserError, unknown
+
+_ID = re.compile(r"(?:(?P<module>[\w.]+):)?(?P<name>[\w.\-/ ]+?)(?:-v(?P<version>\d+))?", re.IGNORECASE)
+
+
+def resolve(text: str) -> str:
+    """`hopper` becomes `Hopper-v5`, and `module:Env` becomes `module:Env-v0`."""
+    parts = _ID.fullmatch(text.strip())
+    if parts is None:
+        raise UserError(f"{text!r} is not a task's id. Write one like Hopper-v5 or my_module:MyEnv-v0.")
+    prefix = ""
+    if parts["module"]:
+        _import(parts["module"])
+        prefix = f"{parts['module']}:"
+
+    usable = {spec.id: spec for spec in gymnasium.registry.values() if not _is_retired(spec)}
+    family = {spec.version: spec for spec in usable.values() if _plain(_stem(spec)) == _plain(parts["name"])}
+    if not family:
+        newest = {
+            _stem(spec): spec.id for spec in sorted(usable.values(), key=lambda spec: spec.version or 0)
+        }
+        raise UserError(unknown("task", text, [prefix + name for name in newest.values()]))
+    latest = family[max(family, key=lambda version: version or 0)]
+    if parts["version"] is None:
+        return prefix + latest.id
+    version = int(parts["version"])
+    if version not in family:
+        state = "is retired" if version < (latest.version or 0) else "does not exist"
+        raise UserError(f"the task {text!r} {state}. Use '{prefix}{latest.id}'.")
+    return prefix + family[version].id
+
+
+def specification(env: str) -> EnvSpec:
+    """The registry's entry for a resolved id."""
+    return gymnasium.spec(env.rpartition(":")[2])
+
+
+def _stem(spec: EnvSpec) -> str:
+    return f"{spec.namespace}/{spec.name}" if spec.namespace else spec.name
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name.lower())
+
+
+def _is_retired(spec: EnvSpec) -> bool:
+    """Gymnasium keeps some ids only to raise an error for them."""
+    return getattr(spec.entry_point, "__module__", None) == "gymnasium.envs"
+
+
+def _import(module: str) -> None:
+    if str(Path.cwd()) not in sys.path:  # a console script does not look there by itself
+        sys.path.append(str(Path.cwd()))
+    try:
+        importlib.import_module(module)
+    except Exception as error:  # the user's module may raise anything
+        raise UserError(
+            f"cannot import the task's module {module!r} ({type(error).__name__}: {error}). "
+            "It must be installed, on PYTHONPATH or in the working directory."
+        ) from error

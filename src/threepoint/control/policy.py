@@ -1,0 +1,123 @@
+"""A policy, and its file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from threepoint.errors import UserError
+from threepoint.storage import check_format, pack_arrays, read_arrays
+
+Array = NDArray[np.float64]
+Layer = tuple[Array, Array]
+
+FORMAT = 1
+MAX_FILE_BYTES = 64 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """Affine layers (weights, bias) with tanh between them; a linear policy has one.
+
+    An infinite `obs_std` switches its input off.
+    """
+
+    env: str
+    layers: tuple[Layer, ...]
+    obs_mean: Array
+    obs_std: Array
+    clip: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of actions and of observations."""
+        return len(self.layers[-1][1]), len(self.obs_mean)
+
+    def normalise(self, observations: Array) -> Array:
+        return (observations - self.obs_mean) / self.obs_std
+
+    def act(self, observation: Array) -> Array:
+        """The action before any clipping."""
+        signal = self.normalise(observation)
+        for weights, bias in self.layers[:-1]:
+            signal = np.tanh(weights @ signal + bias)
+        weights, bias = self.layers[-1]
+        return weights @ signal + bias
+
+    def is_finite(self) -> bool:
+        return all(np.isfinite(array).all() for layer in self.layers for array in layer)
+
+    def acts_like(self, other: "Policy") -> bool:
+        """Whether both are certain to choose the same actions."""
+        ours, theirs = self.arrays(), other.arrays()
+        if not self.layers[0][0].any():  # with no weights, the statistics have no effect
+            del ours["obs_mean"], ours["obs_std"]
+        return all(np.array_equal(array, theirs[name]) for name, array in ours.items())
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        suffixes = _layer_suffixes(len(self.layers))
+        return {
+            "format": np.array(FORMAT),
+            "env": np.array(self.env),
+            **{f"weights{suffix}": layer[0] for suffix, layer in zip(suffixes, self.layers, strict=True)},
+            **{f"bias{suffix}": layer[1] for suffix, layer in zip(suffixes, self.layers, strict=True)},
+            "obs_mean": self.obs_mean,
+            "obs_std": self.obs_std,
+            "clip": np.array(self.clip),
+        }
+
+    def to_bytes(self) -> bytes:
+        return pack_arrays(self.arrays())
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Policy":
+        """Raises KeyError for a missing array, and ValueError for one that does not fit."""
+
+        def numbers(name: str) -> Array:
+            if arrays[name].dtype.kind not in "fiu":
+                raise ValueError(f"'{name}' does not hold real numbers")
+            return np.ascontiguousarray(arrays[name], dtype=np.float64)
+
+        depth = sum(name.startswith("weights_") for name in arrays)
+        suffixes = _layer_suffixes(1) if "weights" in arrays or not depth else [f"_{i}" for i in range(depth)]
+        layers = tuple((numbers(f"weights{suffix}"), numbers(f"bias{suffix}")) for suffix in suffixes)
+        env, clip = arrays["env"], arrays["clip"]
+        if env.dtype.kind != "U" or clip.dtype.kind not in "biu" or env.size != 1 or clip.size != 1:
+            raise ValueError("'env' must be one text and 'clip' one truth value")
+        policy = cls(env.item(), layers, numbers("obs_mean"), numbers("obs_std"), bool(clip.item()))
+        policy._check()
+        return policy
+
+    @classmethod
+    def load(cls, path: Path) -> "Policy":
+        arrays = read_arrays(path, "policy", MAX_FILE_BYTES)
+        check_format(arrays["format"].tolist() if "format" in arrays else None, FORMAT, path)
+        try:
+            return cls.from_arrays(arrays)
+        except KeyError as error:
+            raise UserError(f"{path} is damaged, or is not a policy: it has no {error}.") from error
+        except ValueError as error:
+            raise UserError(f"{path} is damaged: {error}.") from error
+
+    def _check(self) -> None:
+        if self.obs_mean.ndim != 1 or self.obs_std.shape != self.obs_mean.shape:
+            raise ValueError(
+                f"obs_mean {self.obs_mean.shape} and obs_std {self.obs_std.shape} have the wrong shape"
+            )
+        inputs = len(self.obs_mean)
+        for weights, bias in self.layers:
+            if bias.ndim != 1 or weights.shape != (len(bias), inputs):
+                raise ValueError(
+                    f"weights {weights.shape} and bias {bias.shape} have the wrong shape for {inputs} inputs"
+                )
+            inputs = len(bias)
+        if not (self.is_finite() and np.isfinite(self.obs_mean).all()):
+            raise ValueError("it holds NaN or infinite values")
+        if not (self.obs_std > 0).all():
+            raise ValueError("obs_std must be positive")
+
+
+def _layer_suffixes(depth: int) -> list[str]:
+    return [""] if depth == 1 else [f"_{index}" for index in range(depth)]
