@@ -1,7 +1,9 @@
 """The error that users can mend, and the wording its messages share."""
 
 import difflib
-from collections.abc import Iterable
+import logging
+import sys
+from collections.abc import Callable, Iterable
 
 
 class UserError(Exception):
@@ -15,3 +17,21 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     guess = f" Did you mean '{choices[nearest[0]]}'?" if nearest else ""
     listing = f" Choose from: {', '.join(choices.values())}." if 0 < len(choices) <= 25 else ""
     return f"unknown {kind} {name!r}.{guess}{listing}"
+
+
+def report_errors(action: Callable[[], None]) -> int:
+    """Run a command with its log on standard error, and return its exit status."""
+    log, handler = logging.getLogger("threepoint"), logging.StreamHandler()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        action()
+    except UserError as error:
+        print(f"threepoint: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("threepoint: interrupted. The same command carries on from here.", file=sys.stderr)
+        return 130
+    finally:
+        log.removeHandler(handler)
+    return 0

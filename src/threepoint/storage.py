@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from threepoint.errors import UserError
 
 
-def write_whole(files: Mapping[Path, bytes]) -> None:
-    """Replace the files in order, but only once every one of them is safely on disk."""
+def write_whole(files: Mapping[Path, bytes], backup: Path | None = None) -> None:
+    """Replace the files in order, once all are safely on disk. What is replaced moves to `backup`."""
     drafts = {path: path.with_name(f".{path.name}.draft") for path in files}
     try:
         for path, content in files.items():
@@ -25,6 +25,8 @@ def write_whole(files: Mapping[Path, bytes]) -> None:
                 draft.flush()
                 os.fsync(draft.fileno())
         for path in files:
+            if backup and path.exists():
+                path.replace(backup)
             drafts[path].replace(path)
     except OSError as error:
         raise UserError(

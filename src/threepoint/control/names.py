@@ -10,6 +10,9 @@ from gymnasium.envs.registration import EnvSpec
 
 from threepoint.errors import UserError, unknown
 
+# For environments that are registered without a time limit.
+DEFAULT_MAX_STEPS = 1000
+
 _ID = re.compile(r"(?:(?P<module>[\w.]+):)?(?P<name>[\w.\-/ ]+?)(?:-v(?P<version>\d+))?", re.IGNORECASE)
 
 

@@ -11,9 +11,6 @@ from threepoint.control import names, native
 from threepoint.control.policy import Policy
 from threepoint.errors import UserError
 
-# For environments that are registered without a time limit.
-DEFAULT_MAX_STEPS = 1000
-
 
 class Task:
     def __init__(self, name: str, **options: Any) -> None:
@@ -34,7 +31,7 @@ class Task:
         self.high = actions.high.astype(np.float64).ravel()
         self.observations: int = observations.low.size
         self.actions: int = self.low.size
-        self.max_steps = names.specification(self.id).max_episode_steps or DEFAULT_MAX_STEPS
+        self.max_steps = names.specification(self.id).max_episode_steps or names.DEFAULT_MAX_STEPS
 
     def check(self, policy: Policy) -> None:
         if policy.shape != (self.actions, self.observations):

@@ -1,0 +1,196 @@
+"""The `threepoint` command. Each subcommand imports what it needs, so that it starts quickly."""
+
+import argparse
+import json
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from threepoint.errors import UserError, report_errors, unknown
+from threepoint.methods import METHODS
+from threepoint.values import Budget, Count, Seed, explain
+
+log = logging.getLogger(__name__)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    def run() -> None:
+        options = _parser().parse_args(arguments)
+        options.command(options)
+
+    return report_errors(run)
+
+
+def _train(options: argparse.Namespace) -> None:
+    os.environ["MUJOCO_GL"] = "disable"  # before the user's own module can import MuJoCo
+    from threepoint.control import names
+    from threepoint.study import defaults
+    from threepoint.study.job import Given, Job, resolve_settings
+    from threepoint.study.process import outcome, train_in_this_process
+
+    env, method = names.resolve(options.env), defaults.resolve_method(options.method)
+    repeats = options.repeats or defaults.repeats(env, method)
+    if repeats != 1 and not METHODS[method].has_repeats:
+        having = ", ".join(name for name, kind in METHODS.items() if kind.has_repeats)
+        raise UserError(f"{method} has no K. --repeats is for {having}.")
+    given: dict[str, Given] = {}
+    for assignment in options.set:
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        if not equals or name in given:
+            raise UserError(f"--set {assignment}: give each setting once, as name=value.")
+        given[name] = Given(value, f"--set {assignment}")
+    settings = resolve_settings(env, method, repeats, given)
+    limits = options.episodes, options.max_steps, options.stop_at_threshold
+    job = Job(env, method, repeats, options.seed, settings, *limits)
+    print(outcome(train_in_this_process(job, options.out, options.threads)))
+    print(f"The run is in {options.out}")
+
+
+def _evaluate(options: argparse.Namespace) -> None:
+    os.environ["MUJOCO_GL"] = "disable"
+    policy = _load_policy(options.policy)
+    import numpy as np
+
+    from threepoint.control.engine import Engine
+    from threepoint.control.episode import Batch
+    from threepoint.control.task import Task
+    from threepoint.study.progress import Progress
+
+    returns, lengths, unstable = [], [], 0
+    batch = Batch([policy] * options.episodes, range(options.seed, options.seed + options.episodes))
+    with (
+        Engine(Task(policy.env), options.threads) as engine,
+        closing(Progress(policy.env, options.episodes)) as bar,
+    ):
+        for episode in engine.run(batch):
+            returns.append(episode.total)
+            lengths.append(episode.length)
+            unstable += episode.unstable
+            if not options.json:
+                bar(len(returns), episode.total)
+    if unstable:
+        log.warning("%d episodes became unstable; their returns stop there.", unstable)
+    mean = float(np.mean(returns))
+    if options.json:
+        print(json.dumps({"env": policy.env, "returns": returns, "lengths": lengths, "mean": mean}))
+    else:
+        print(
+            f"{policy.env}: mean return {mean:,.1f} over {len(returns)} episodes (deviation {np.std(returns):,.1f}, "
+            f"from {min(returns):,.1f} to {max(returns):,.1f}; mean length {np.mean(lengths):,.0f})"
+        )
+
+
+def _render(options: argparse.Namespace) -> None:
+    from threepoint.control.video import render
+
+    episode = render(_load_policy(options.policy), options.out, options.seed, options.seconds, options.size)
+    print(f"Wrote {options.out}: {episode.length} steps with a return of {episode.total:,.1f}")
+
+
+def _table(options: argparse.Namespace) -> None:
+    from threepoint.workflow.summary import write_partial_tables
+
+    print(write_partial_tables(options.study))
+
+
+def _init(options: argparse.Namespace) -> None:
+    from threepoint.workflow.scaffold import write_study_folder
+
+    write_study_folder(options.folder)
+    print(f"Wrote {options.folder}. Edit study.yaml in it, then run there: snakemake --cores 2")
+
+
+def _load_policy(path: Path) -> Any:
+    from threepoint.control.policy import Policy
+    from threepoint.study.record import POLICY
+
+    return Policy.load(path / POLICY if path.is_dir() else path)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Name a misspelt flag before complaining that the right one is missing."""
+        if self.get_default("command"):
+            for flag in (argument.partition("=")[0] for argument in args if argument.startswith("--")):
+                if flag != "--" and flag not in self._option_string_actions:
+                    raise UserError(unknown("option", flag, self._option_string_actions))
+        return super().parse_known_args(args, namespace)
+
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message.rstrip('.')}. See '{self.prog} --help'.")
+
+
+def _typed(annotation: Any) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            return TypeAdapter(annotation).validate_python(text)
+        except ValidationError as error:
+            raise argparse.ArgumentTypeError(explain(error.errors()[0])[1]) from None
+
+    return convert
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="threepoint", description="Train and inspect policies with three-point methods.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        name: str, function: Callable[[argparse.Namespace], None], summary: str
+    ) -> Callable[..., Any]:
+        subparser = commands.add_parser(name, help=summary, description=summary)
+        subparser.set_defaults(command=function)
+        return subparser.add_argument
+
+    threads = {"type": _typed(Annotated[Count, Field(le=512)]), "default": 1, "help": "changes no result (1)"}
+    policy = {"type": Path, "help": "a policy.npz, or the folder of a run"}
+
+    add = command("train", _train, "train one policy; the same command resumes or extends the run")
+    add("env", help="a Gymnasium id, such as Hopper-v5 or my_module:MyEnv-v0")
+    add("--method", default="smtp", help=f"{', '.join(METHODS)} (smtp)")
+    add("--seed", type=_typed(Seed), default=0, help="(0)")
+    add("--episodes", type=_typed(Budget), default=1000, help="the budget (1000)")
+    add("--out", type=Path, required=True, metavar="DIR", help="the run's folder")
+    add("--repeats", type=_typed(Count), metavar="K", help="episodes for each point (the paper's K)")
+    add("--threads", **threads)
+    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="such as step=0.05")
+    add("--max-steps", type=_typed(Budget), help="also stop after this many environment steps")
+    add("--stop-at-threshold", action="store_true", help="stop once the threshold is confirmed")
+
+    add = command("evaluate", _evaluate, "measure a policy's return")
+    add("policy", **policy)
+    add("--episodes", type=_typed(Annotated[Budget, Field(le=10**6)]), default=100, help="(100)")
+    add("--seed", type=_typed(Seed), default=0, help="episode i starts as env.reset(seed=SEED+i) does (0)")
+    add("--threads", **threads)
+    add("--json", action="store_true", help="print env, returns, lengths and mean as JSON")
+
+    add = command("render", _render, "film one episode; needs no display")
+    add("policy", **policy)
+    add("--out", type=Path, required=True, metavar="FILE", help="an .mp4 or .gif file")
+    add("--seed", type=_typed(Seed), default=0, help="(0)")
+    add("--seconds", type=_typed(Count), help="the longest that the film may last (the whole episode)")
+    add(
+        "--size",
+        type=_typed(Annotated[Count, Field(ge=16, le=2048)]),
+        default=480,
+        help="height in pixels (480)",
+    )
+
+    add = command("table", _table, "tabulate what a study has finished so far")
+    add("study", type=Path, help="its folder, such as results/quick")
+
+    add = command("init", _init, "write a study folder that is ready for snakemake")
+    add("folder", type=Path)
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

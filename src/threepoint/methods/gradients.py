@@ -1,0 +1,32 @@
+"""What the two policy-gradient methods share."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from threepoint.control.episode import Episode, Trajectory
+from threepoint.control.policy import Array
+from threepoint.methods.base import RunSettings
+from threepoint.values import Count, Fraction, Positive
+
+
+class GradientSettings(RunSettings):
+    discount: Fraction = 0.995
+    gae: Fraction = 0.97
+    initial_std: Positive = 1.0
+    cg_steps: Count = 10
+
+
+def discounted_sums(values: Array, factor: float) -> Array:
+    """Entry t is the sum over s ≥ t of factor^(s − t) values[s]."""
+    backwards = accumulate(values[::-1].tolist(), lambda later, value: value + factor * later)
+    return np.array(list(backwards))[::-1]
+
+
+def usable(episodes: list[Episode], shift: float) -> list[tuple[Trajectory, bool]]:
+    """The stable episodes with their rewards shifted, and whether the task ended each."""
+    return [
+        (episode.trajectory._replace(rewards=episode.trajectory.rewards - shift), episode.terminated)
+        for episode in episodes
+        if episode.trajectory and not episode.unstable
+    ]

@@ -1,0 +1,73 @@
+"""`stp` and `smtp`: the paper's Algorithm 1 on a linear policy."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from threepoint.control.policy import Array, Policy
+from threepoint.methods.base import LinearSearch, RunSettings, SearchSettings
+from threepoint.optim.smtp import SMTP
+from threepoint.optim.steps import Decreasing
+from threepoint.values import NoneFromText, Number, Positive
+
+
+class StpSettings(SearchSettings):
+    step: Positive = 0.1
+    half_life: Annotated[Positive | None, NoneFromText] = None
+    reuse_incumbent: bool = False
+    common_seeds: bool = False
+
+
+class SmtpSettings(StpSettings):
+    step: Positive = 0.05
+    momentum: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    evaluate: Literal["x", "z"] = "x"
+    literal: bool = False
+
+
+class Stp(LinearSearch):
+    label = "STP"
+    revision = 1
+    Settings: ClassVar[type[RunSettings]] = StpSettings
+    has_repeats = True
+
+    @classmethod
+    def width(cls, settings: StpSettings, repeats: int) -> int:
+        return (2 if settings.reuse_incumbent else 3) * repeats
+
+    def start(self) -> None:
+        self.optimiser = SMTP(**self.optimiser_arguments())
+
+    def optimiser_arguments(self) -> dict[str, Any]:
+        step, half_life = self.settings.step, self.settings.half_life
+        return {
+            "x0": np.zeros(self.dimension),
+            # step / (1 + k / half_life), in the form of Theorem 3.3
+            "step": Decreasing(alpha=2 / (step * half_life), theta=2 / step) if half_life else step,
+            "momentum": getattr(self.settings, "momentum", 0.0),
+            "literal": getattr(self.settings, "literal", False),
+            "reevaluate": not self.settings.reuse_incumbent,
+            "seed": self.random,
+        }
+
+    def iterate(self) -> None:
+        points = self.optimiser.ask()
+        self.learn(points, self.values(points, self.settings.common_seeds, incumbents=len(points) - 2))
+
+    def learn(self, points: Array, values: Array) -> None:
+        self.optimiser.tell(-values)
+
+    def policy(self) -> Policy:
+        return self.policy_at(getattr(self.optimiser, getattr(self.settings, "evaluate", "z")))
+
+    def state(self) -> dict[str, Any]:
+        return self.optimiser.state()
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.optimiser.restore(state)
+
+
+class Smtp(Stp):
+    label = "SMTP"
+    Settings = SmtpSettings

@@ -1,0 +1,120 @@
+"""Reads a YAML or JSON file however it was saved, and remembers the line of everything in it.
+
+Every scalar stays text, or None if empty. YAML's own guesses (`1e-3` as text, `010` as eight, `no` as
+false) are wrong too often; the models that know what each key means do the converting.
+"""
+
+import codecs
+import itertools
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from threepoint.errors import UserError
+from threepoint.values import explain
+
+MAX_BYTES = 256 * 2**10
+_MAX_VALUES, _MAX_DEPTH = 100_000, 12  # aliases can make a small file expand without end
+
+KeyPath = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+@dataclass
+class Document:
+    source: str
+    content: dict[str, Any] = field(default_factory=dict)
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+
+    def place(self, *path: str | int) -> str:
+        while path and path not in self.lines:
+            path = path[:-1]
+        return f"{self.source}, line {self.lines[path]}" if path else self.source
+
+    def validate(self, model: type[Model]) -> Model:
+        try:
+            return model.model_validate(self.content)
+        except ValidationError as error:
+            path, complaint = explain(error.errors()[0])
+            raise UserError(f"{self.place(*path)}: {complaint}") from None
+
+
+def read_document(path: Path) -> Document:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise UserError(f"cannot read the config {path}: {error.strerror}.") from None
+    if len(raw) > MAX_BYTES:
+        raise UserError(f"{path} is larger than the limit of {MAX_BYTES // 2**10} kB for a config.")
+    return parse_document(_decode(raw, path), str(path))
+
+
+def parse_document(text: str, source: str) -> Document:
+    text = text.replace("\u00a0", " ").rstrip("\x1a")
+    if text.lstrip().startswith("{"):  # JSON may be indented with tabs, which YAML forbids
+        text = text.replace("\t", " ")
+    text = "\n".join(line.rstrip() for line in text.splitlines())
+    try:
+        root = yaml.compose(text, yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        advice = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else "Mend the YAML or JSON."
+        raise UserError(f"{source}, line {line}: {error.problem}. {advice}") from None
+    except (yaml.YAMLError, RecursionError):
+        raise UserError(f"{source} is not a YAML or JSON text file.") from None
+    if root is None:
+        raise UserError(f"{source} is empty. Write 'key: value' lines in it.")
+    if not isinstance(root, yaml.MappingNode):
+        raise UserError(f"{source} must consist of 'key: value' lines, with a space after each colon.")
+    document = Document(source)
+    document.content = _convert(root, (), document, itertools.count())
+    return document
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:  # UTF-16 without its mark: a config starts with an ASCII character
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise UserError(f"{path} is not valid {encoding.upper()}. Save it as UTF-8.") from None
+        # A legacy code page. That is harmless in comments, and no valid value has such a character.
+        return raw.decode(encoding, errors="replace")
+
+
+def _convert(node: yaml.Node, path: KeyPath, document: Document, seen: "itertools.count[int]") -> Any:
+    if next(seen) > _MAX_VALUES or len(path) > _MAX_DEPTH:
+        raise UserError(
+            f"{document.source} has over {_MAX_VALUES:,} values or {_MAX_DEPTH} levels, the limits."
+        )
+    if path:
+        document.lines.setdefault(path, node.start_mark.line + 1)
+    if isinstance(node, yaml.ScalarNode):
+        return None if not node.style and node.value in ("", "~", "null") else node.value.strip()
+    if isinstance(node, yaml.SequenceNode):
+        return [_convert(item, (*path, index), document, seen) for index, item in enumerate(node.value)]
+
+    mapping: dict[str, Any] = {}
+    for key_node, value_node in node.value:
+        place = f"{document.source}, line {key_node.start_mark.line + 1}"
+        if not isinstance(key_node, yaml.ScalarNode):
+            raise UserError(f"{place}: a key must be a plain word.")
+        key = key_node.value.strip()
+        if key in mapping:
+            raise UserError(
+                f"{place}: duplicate key {key!r}, first given on line {document.lines[*path, key]}. Keep one."
+            )
+        document.lines[*path, key] = key_node.start_mark.line + 1
+        mapping[key] = _convert(value_node, (*path, key), document, seen)
+    return mapping.pop("<<") | mapping if isinstance(mapping.get("<<"), dict) else mapping
