@@ -68,7 +68,9 @@ class AdaptiveSMTP(AskTell):
         self._origin: Array
         self._stride: Array
         self._entry: int | None = None
-        self._vertex: float | None = None
+        self._vertex: float | None = None  # the t that is still to be tried
+        self._moved = 0.0  # the t of the best point
+        self._contrast = 0.0  # how far the trial values lie from the incumbent's
 
     def _confine(self, lower: Array, upper: Array) -> None:
         super()._confine(lower, upper)
@@ -88,7 +90,7 @@ class AdaptiveSMTP(AskTell):
         if self._line == self._velocity_line:
             velocity = self.z - self.x
             self.x = self._beta * self.x + (1 - self._beta) * self.z
-            self._line = -1
+            self._line = -1  # the next sweep starts after this line
             if self._beta and velocity.any():
                 self._entry = None
                 return velocity

@@ -29,7 +29,7 @@ def iterations_needed(
     return next((k for k, error in errors if error.mean() <= epsilon), np.nan), promise.iterations
 
 
-def table(seeds: int = 20) -> pd.DataFrame:
+def table(seeds: int = 10) -> pd.DataFrame:
     """Iterations for each value of each variable; for the gain, a ratio of iterations."""
     return pd.DataFrame(_rows(seeds), columns=["sweep", "variable", "value", "measured", "predicted"])
 
@@ -69,9 +69,10 @@ def _rows(seeds: int) -> Iterator[_Row]:
     for inverse in (2, 3, 5, 8, 12):
         needed = iterations_needed(theorems.non_convex, Plain.on_sphere(NON_CONVEX), 1 / inverse, seeds)
         yield "non-convex", "1/ε", inverse, *needed
+    # A coordinate that is rarely drawn makes these runs differ more, so they get twice the seeds.
     for stiffness in (1, 3, 9, 27, 81):
         f = Quadratic.balanced(np.append(np.ones(15), stiffness))
-        plain, _ = iterations_needed(theorems.solution_free, Plain.on_sphere(f), 0.02, seeds)
-        weighted, _ = iterations_needed(theorems.solution_free, Importance.proportional(f), 0.02, seeds)
+        plain, _ = iterations_needed(theorems.solution_free, Plain.on_sphere(f), 0.02, 2 * seeds)
+        weighted, _ = iterations_needed(theorems.solution_free, Importance.proportional(f), 0.02, 2 * seeds)
         predicted = f.x0.size * f.smoothness / f.coordinate_smoothness.sum()
         yield GAIN, "d L / Σ L_i", predicted, plain / weighted, predicted
