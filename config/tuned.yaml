@@ -1,1 +1,2 @@
-{}
+# The winners of the tuning. The workflow writes this file.
+overrides:

@@ -45,7 +45,7 @@ def _train(options: argparse.Namespace) -> None:
         if not equals or name in given:
             raise UserError(f"--set {assignment}: give each setting once, as name=value.")
         given[name] = Given(value, f"--set {assignment}")
-    settings = resolve_settings(env, method, repeats, given)
+    settings = resolve_settings(env, method, given)
     limits = options.episodes, options.max_steps, options.stop_at_threshold
     job = Job(env, method, repeats, options.seed, settings, *limits)
     print(outcome(train_in_this_process(job, options.out, options.threads)))

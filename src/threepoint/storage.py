@@ -35,7 +35,7 @@ def write_whole(files: Mapping[Path, bytes], backup: Path | None = None) -> None
         ) from error
     finally:
         for draft_path in drafts.values():
-            if draft_path.exists():
+            if os.path.exists(draft_path):  # noqa: PTH110 (Path.exists raises if the folder is unreadable)
                 draft_path.unlink()
 
 

@@ -29,6 +29,8 @@ class Method(ABC):
     revision: ClassVar[int]  # raise it when the method gives other results
     Settings: ClassVar[type[RunSettings]]
     libraries: ClassVar[tuple[str, ...]] = ()  # whose versions its records should name
+    cost_factor: ClassVar[float] = 1.0  # its time, over that of the simulation alone
+    memory_mb: ClassVar[int] = 400
     has_repeats: ClassVar[bool] = False
     normalises: ClassVar[bool] = True
 

@@ -53,6 +53,8 @@ class NaturalGradient(Method):
     label = "NG-lin"
     revision = 1
     Settings = NaturalGradientSettings
+    cost_factor = 1.2
+    memory_mb = 600
     libraries = ("scipy",)
 
     @classmethod

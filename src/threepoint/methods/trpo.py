@@ -31,6 +31,8 @@ class Trpo(Method):
     label = "TRPO-nn"
     revision = 1
     Settings = TrpoSettings
+    cost_factor = 3.0
+    memory_mb = 800
     libraries = ("torch", "stable-baselines3", "sb3-contrib")
 
     @classmethod

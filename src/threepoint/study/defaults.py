@@ -1,5 +1,6 @@
 """The settings that a run has unless its user says otherwise. They all stand in config/."""
 
+from collections.abc import Collection
 from functools import cache
 from typing import Any
 
@@ -21,13 +22,16 @@ def _task(env: str) -> dict[str, Any]:
     return {**tasks["other"], **tasks.get(env, {})}
 
 
-def resolve_method(text: object) -> str:
+def resolve_method(text: object, choices: Collection[str] = METHODS) -> str:
     """Case and punctuation do not matter: `ARS (V2-t)` is `ars-v2t`."""
-    letters = "".join(filter(str.isalnum, plain_name(text)))
-    for name in METHODS:
-        if name.replace("-", "") == letters:
+    for name in sorted(choices, key=lambda name: name != plain_name(text)):
+        if _letters(name) == _letters(plain_name(text)):
             return name
-    raise UserError(unknown("method", text, METHODS))
+    raise UserError(unknown("method", text, choices))
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name))
 
 
 def repeats(env: str, method: str) -> int:
@@ -54,7 +58,6 @@ def untuned_settings(env: str, method: str) -> dict[str, Any]:
     }
 
 
-def tuned_settings(env: str, method: str, k: int) -> dict[str, Any]:
-    """The winner of the tuning at this K, or else at the paper's."""
-    winners = _file("tuned.yaml").get(method, {}).get(env, {})
-    return dict(winners.get(f"k{k}") or winners.get(f"k{repeats(env, method)}", {}))
+def tuned_settings(env: str, method: str) -> dict[str, Any]:
+    winners = _file("tuned.yaml")["overrides"] or []
+    return next((won["settings"] for won in winners if (won["envs"], won["methods"]) == (env, method)), {})

@@ -82,13 +82,11 @@ class Job:
         return hashlib.sha256(self.to_json().encode()).hexdigest()[:12]
 
 
-def resolve_settings(
-    env: str, method: str, repeats: int, given: Mapping[str, Given], tuned: bool = True
-) -> dict[str, Any]:
+def resolve_settings(env: str, method: str, given: Mapping[str, Given], tuned: bool = True) -> dict[str, Any]:
     """Every setting of a run, with the revisions of the code that will make it."""
     merged = defaults.untuned_settings(env, method)
     if tuned:
-        merged |= defaults.tuned_settings(env, method, repeats)
+        merged |= defaults.tuned_settings(env, method)
     merged |= {name: value for name, (value, _) in given.items()}
     try:
         settings = METHODS[method].Settings.model_validate(merged).model_dump()

@@ -9,6 +9,7 @@ from threepoint.control.policy import Policy
 from threepoint.errors import UserError
 from threepoint.storage import check_format, write_whole
 from threepoint.study.evaluation import Row
+from threepoint.study.job import Job
 
 FORMAT = 1
 RECORD, CURVE, POLICY = "run.json", "curve.csv", "policy.npz"
@@ -40,17 +41,17 @@ def read_record(folder: Path) -> dict[str, Any] | None:
     return record
 
 
-def has_all_files(folder: Path) -> bool:
-    return all((folder / name).exists() for name in (RECORD, CURVE, POLICY))
-
-
-def goes_far_enough(
-    record: Mapping[str, Any], budget: int, max_steps: int | None, stop_at_threshold: bool
-) -> bool:
-    return bool(
+def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
+    """The folder's record, if it goes as far as the job asks. A run with other settings is an error."""
+    record = read_record(folder)
+    if record is None:
+        return None
+    job.require_same_run(record, folder)
+    far_enough = (
         record["stopped_by"] == "divergence"
-        or (record["stopped_by"] == "episodes" and record["budget"] >= budget)
-        or record["episodes"] >= budget
-        or (max_steps is not None and record["env_steps"] >= max_steps)
-        or (stop_at_threshold and record["status"] == "reached")
+        or (record["stopped_by"] == "episodes" and record["budget"] >= job.budget)
+        or record["episodes"] >= job.budget
+        or (job.max_steps is not None and record["env_steps"] >= job.max_steps)
+        or (job.stop_at_threshold and record["status"] == "reached")
     )
+    return record if far_enough and (folder / CURVE).exists() and (folder / POLICY).exists() else None

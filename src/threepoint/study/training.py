@@ -19,7 +19,7 @@ from threepoint.study.job import Job
 from threepoint.study.journal import Journal
 from threepoint.study.lock import lock
 from threepoint.study.provenance import provenance
-from threepoint.study.record import goes_far_enough, has_all_files, read_record, write_run
+from threepoint.study.record import RECORD, finished_record, write_run
 
 CHECKPOINT_SECONDS = 10.0
 _DIVERGED_AFTER = 100  # unstable training episodes in a row
@@ -36,16 +36,13 @@ def train(
     """Start, resume or extend the run in `folder`, and return its record."""
     METHODS[job.method].check_installed()
     with Engine(Task(job.env), threads) as engine, lock(folder, patience):
-        record = read_record(folder)
-        if record is not None:
-            job.require_same_run(record, folder)
-            if has_all_files(folder) and goes_far_enough(record, **job.limits()):
-                log.info("%s is finished already, with %s episodes.", folder, f"{record['episodes']:,}")
-                return record
+        if record := finished_record(folder, job):
+            log.info("%s is finished already, with %s episodes.", folder, f"{record['episodes']:,}")
+            return record
         saved = checkpoint.load(folder)
         if saved is not None:
             job.require_same_run(saved["identity"], folder)
-        elif record is not None:
+        elif (folder / RECORD).exists():
             log.warning("%s has no checkpoint, so the run starts again from its beginning.", folder)
         run = Run(job, folder, engine, watch)
         with threadpool_limits(1):  # so that sums keep their order whatever the machine's size

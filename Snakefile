@@ -1,0 +1,33 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/train.smk"
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/tune.smk"
+
+
+rule all:
+    input:
+        rules.thresholds.output,
+        rules.rewards.output,
+        rules.repeats.output,
+        rules.theory.output if PLAN.study.theory else [],
+    default_target: True
+
+
+onstart:
+    PLAN.start()
+
+
+onsuccess:
+    print(PLAN.summary(succeeded=True))
+
+
+onerror:
+    print(PLAN.summary(succeeded=False))

@@ -1,0 +1,8 @@
+# ARS V2-t with its published settings, as a check on the engine and the counting.
+envs: [Hopper-v5, HalfCheetah-v5]
+methods: [ars-v2t, ars-v2t-clipped]
+variants:
+  ars-v2t-clipped: {method: ars-v2t, clip: true}
+seeds: [0, 1, 2, 3, 4]
+episodes: 4000
+stop_at_threshold: true

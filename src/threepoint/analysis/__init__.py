@@ -1,0 +1,1 @@
+"""From run records to tables and plots. Nothing here imports the simulator."""

@@ -1,0 +1,22 @@
+"""How methods are named in print, and which K stands for a task."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from threepoint.methods import METHODS
+from threepoint.study import defaults
+
+
+def label(method: str) -> str:
+    return METHODS[method].label if method in METHODS else method
+
+
+def has_repeats(table: pd.DataFrame) -> pd.Series:
+    """Which rows belong to a method that has a K."""
+    return table["base_method"].isin([name for name, kind in METHODS.items() if kind.has_repeats])
+
+
+def main_repeats(env: str, available: Collection[int]) -> int:
+    """The K that is nearest to the paper's."""
+    return min(available, key=lambda k: abs(k - defaults.repeats(env, "smtp")))

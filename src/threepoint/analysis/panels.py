@@ -1,0 +1,52 @@
+"""What the figures share: a grid of panels, each method's colour and marker, and the legend."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+from threepoint import style
+from threepoint.analysis.labels import label
+
+NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
+THRESHOLD_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.9}
+
+
+def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    style.use()
+    columns = min(count, 2 if count == 4 and columns == 3 else columns)
+    rows = math.ceil(count / columns)
+    figure, grid = plt.subplots(
+        rows, columns, figsize=(max(3.2 * columns, 4.8), 2.5 * rows + 0.4), squeeze=False
+    )
+    for axes in grid.flat[count:]:
+        axes.remove()
+    return figure, list(grid.flat[:count])
+
+
+def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A variant, or a method of the user's, takes a colour that no other in the study has."""
+    methods = list(dict.fromkeys(methods))
+    taken = {style.COLOURS.get(method) for method in methods}
+    colours = cycle([colour for colour in reversed(style.PALETTE) if colour not in taken])
+    markers = cycle("*hpd")
+    return {
+        method: {
+            "color": style.COLOURS.get(method) or next(colours),
+            "marker": style.MARKERS.get(method) or next(markers),
+        }
+        for method in methods
+    }
+
+
+def add_legend(figure: Figure, methods: dict[str, dict[str, Any]], extras: Sequence[Line2D] = ()) -> None:
+    handles = [*(Line2D([], [], label=label(method), **look) for method, look in methods.items()), *extras]
+    fitting = int(figure.get_figwidth() / 1.25)
+    columns = math.ceil(len(handles) / math.ceil(len(handles) / fitting))
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns)

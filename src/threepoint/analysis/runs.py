@@ -1,0 +1,95 @@
+"""Gathers a study's run records into two tables: one row for each run, and one for each evaluation."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from threepoint.errors import UserError
+from threepoint.storage import write_whole
+from threepoint.study.evaluation import Row
+from threepoint.study.job import Job
+from threepoint.study.plan import Study
+from threepoint.study.record import CURVE, finished_record
+
+CELL = ["env", "method", "repeats"]
+RUN = [*CELL, "seed"]
+_OUTCOME = ["status", "episodes", "env_steps", "episodes_to_threshold", "paper_episodes_to_threshold"]
+_DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes", "seconds"]
+
+
+def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A run that has not finished gets the status `missing`. One that went further is cut at the budget."""
+    runs, curves = [], []
+    for cell in study.cells:
+        for folder, job in cell.runs(study.folder):
+            key = (cell.env, cell.name, cell.repeats, job.seed)
+            planned = {
+                "threshold": job.settings["threshold"],
+                "budget": job.budget,
+                "max_steps": job.max_steps,
+            }
+            outcome: dict[str, Any] = {"status": "missing"}
+            if record := finished_record(folder, job):
+                rows = [row for row in read_curve(folder) if row.episodes <= job.budget]
+                curves += [(*key, *row) for row in rows]
+                outcome = _outcome(record, rows, job)
+            runs.append(
+                {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
+            )
+    columns = [*RUN, "base_method", "threshold", "budget", "max_steps", *_OUTCOME, *_DETAILS]
+    counts = dict.fromkeys(
+        ["max_steps", "episodes", "env_steps", "episodes_to_threshold", "unstable_episodes"], "Int64"
+    )
+    return pd.DataFrame(runs, columns=columns).astype(counts), pd.DataFrame(
+        curves, columns=[*RUN, *Row._fields]
+    )
+
+
+def read_curve(folder: Path) -> list[Row]:
+    path = folder / CURVE
+    try:
+        text = path.read_text()
+        header, *lines = csv.reader(io.StringIO(text))
+        if tuple(header) != Row._fields or not lines or not text.endswith("\n"):
+            raise ValueError("it is cut short, or has other columns")
+        return [Row(int(a), int(b), int(c), float(d), float(e)) for a, b, c, d, e in lines]
+    except (OSError, ValueError, csv.Error) as error:
+        raise UserError(
+            f"{path} is damaged ({error}). Delete it, and the same command writes it again."
+        ) from None
+
+
+def best_return(rows: Iterable[Row]) -> float:
+    return max((row.eval_return for row in rows if not math.isnan(row.eval_return)), default=math.nan)
+
+
+def _outcome(record: dict[str, Any], rows: list[Row], job: Job) -> dict[str, Any]:
+    outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)} | {"best_return": best_return(rows)}
+    if record["episodes"] > job.budget:
+        cut = {"episodes": rows[-1].episodes, "env_steps": rows[-1].env_steps}
+        outcome |= cut | {"status": "budget", "stopped_by": "episodes"}
+    for row in rows:
+        if row.episodes == record["episodes_to_threshold"]:
+            return outcome | {"status": "reached", "paper_episodes_to_threshold": row.paper_episodes}
+    return outcome | {"episodes_to_threshold": None, "confirmed_return": None}
+
+
+def write_tables(study: Study) -> None:
+    runs, curves = gather(study)
+    tables = {"runs.csv": runs, "curves.csv": curves}
+    write_whole(
+        {study.folder / "tables" / name: table.to_csv(index=False).encode() for name, table in tables.items()}
+    )
+
+
+def read_table(folder: str | Path, name: str) -> pd.DataFrame:
+    """`runs`, `curves` or another table of a study. Names stay text, even `nan` or `1e3`."""
+    text = dict.fromkeys(["env", "method", "base_method"], str)
+    return pd.read_csv(
+        Path(folder, "tables", f"{name}.csv"), dtype=text, keep_default_na=False, na_values=[""]
+    )

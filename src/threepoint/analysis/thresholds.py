@@ -1,0 +1,47 @@
+"""The paper's table: episodes to the threshold, with one row for each cell."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from threepoint.analysis import statistics
+from threepoint.analysis.runs import CELL
+from threepoint.resources import CONFIG
+
+_STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", "paper_episodes_median"]
+
+
+def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
+    published = pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
+    published.index = published["task"] + "-v5"
+    rows = []
+    for (env, method, repeats), cell in runs.groupby(CELL, sort=False):
+        row = {"env": env, "method": method, "repeats": repeats, **_summarise(cell), "published": None}
+        # A count at another threshold is not comparable with the paper's.
+        if env in published.index and row["threshold"] == float(published.at[env, "threshold"]):
+            row["published"] = published.drop(columns=["task", "threshold"]).loc[env].get(method)
+        rows.append(row)
+    return pd.DataFrame(rows).astype({"max_steps": "Int64"})
+
+
+def _summarise(cell: pd.DataFrame) -> dict[str, Any]:
+    finished = cell[cell["status"] != "missing"]
+    counts = statistics.censored(finished["episodes_to_threshold"])
+    summary = {
+        "threshold": float(cell["threshold"].astype(float).iloc[0]),
+        "seeds": len(finished),
+        "reached": int(np.isfinite(counts).sum()),
+        "missing": len(cell) - len(finished),
+        "budget": cell["budget"].iloc[0],
+        "max_steps": cell["max_steps"].iloc[0],
+        **dict.fromkeys(_STATISTICS, np.nan),
+        "best_return_mean": finished["best_return"].astype(float).mean(),
+        "base_method": cell["base_method"].iloc[0],
+    }
+    # The seeds that finish first are those that reach first, so part of a cell would flatter it.
+    if not summary["missing"] and not np.isnan(median := statistics.median(counts)):
+        paper_unit = statistics.median(statistics.censored(finished["paper_episodes_to_threshold"]))
+        interval = statistics.median_interval(counts) if len(counts) > 1 else (np.nan, np.nan)
+        summary |= zip(_STATISTICS, (statistics.mean(counts), median, *interval, paper_unit), strict=True)
+    return summary

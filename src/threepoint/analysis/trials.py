@@ -1,0 +1,120 @@
+"""Ranks the trials of a search, and tabulates and plots them."""
+
+import json
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from threepoint.analysis.labels import label
+from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
+from threepoint.analysis.runs import best_return, read_curve
+from threepoint.errors import UserError
+from threepoint.study.evaluation import is_due
+from threepoint.study.plan import Cell
+from threepoint.study.record import finished_record
+from threepoint.study.tuning import RUNGS, Search
+
+SEARCH = ["env", "method"]
+
+
+def rank_trials(search: Search, rung: int, trials: Iterable[int], folder: Path) -> pd.DataFrame:
+    """Best first: by the seeds that reached, then by how soon, then by the best return."""
+    rows = [
+        {"env": search.env, "method": search.name, "repeats": cell.repeats, "rung": rung, "trial": index}
+        | {"settings": json.dumps({key: cell.settings[key] for key in search.searched})}
+        | _score(cell, folder)
+        for index, cell in search.at_rung(rung, trials).items()
+    ]
+    order = {"reached": False, "episodes_mean": True, "best_return_mean": False, "trial": True}
+    table = pd.DataFrame(rows).sort_values(list(order), ascending=list(order.values()))
+    table.insert(5, "rank", range(1, len(table) + 1))
+    return table
+
+
+def _score(cell: Cell, folder: Path) -> dict[str, Any]:
+    counts, bests = [], []
+    for run_folder, job in cell.runs(folder):
+        record = finished_record(run_folder, job)
+        if record is None:
+            raise UserError(f"{run_folder} has not finished. Run the same command again.")
+        # Only what lies on the grid survives a later rung, and the rank must not change then.
+        first, *_ = curve = [row for row in read_curve(run_folder) if row.episodes <= job.budget]
+        rows = [first, *(row for before, row in pairwise(curve) if is_due(row.episodes, before.episodes))]
+        reached = record["episodes_to_threshold"]
+        counts.append(reached if reached in [row.episodes for row in rows] else None)
+        bests.append(round(best_return(rows), 1))
+    return {
+        "threshold": cell.settings["threshold"],
+        "budget": cell.budget,
+        "seeds": json.dumps(cell.seeds),
+        "reached": sum(count is not None for count in counts),
+        "episodes_mean": round(np.mean([cell.budget if count is None else count for count in counts]), 1),
+        "best_return_mean": round(np.mean(bests), 1),
+        "episodes_to_threshold": json.dumps(counts),
+        "best_returns": json.dumps(bests),
+    }
+
+
+def winners(trials: pd.DataFrame) -> pd.DataFrame:
+    return trials[(trials["rung"] == len(RUNGS) - 1) & (trials["rank"] == 1)]
+
+
+def winners_config(trials: pd.DataFrame) -> str:
+    """A config that gives each task and method its winning settings."""
+    lines = ["# The winners of the tuning. The workflow writes this file.", "overrides:"]
+    for row in winners(trials).itertuples():
+        override = {"envs": row.env, "methods": row.method, "settings": json.loads(row.settings)}
+        lines.append("  - " + yaml.safe_dump(override, default_flow_style=True, width=math.inf).strip())
+    return "\n".join([*lines, ""])
+
+
+def trials_figure(trials: pd.DataFrame) -> Figure:
+    """For each search, the trials' best reward against the first searched setting, at their last rung."""
+    searches, methods = trials.groupby(SEARCH, sort=False), looks(trials["method"])
+    figure, grid = panels(searches.ngroups, columns=4 if searches.ngroups > 6 else 3)
+    for axes, ((env, method), search) in zip(grid, searches, strict=True):
+        last = search.sort_values("rung").drop_duplicates("trial", keep="last")
+        settings = pd.DataFrame(map(json.loads, last["settings"]), index=last.index)
+        name, values = settings.columns[0], settings.iloc[:, 0]
+        if values.dtype.kind not in "if" or values.isna().any():
+            values = values.map(str)
+        elif values.min() > 0 and values.max() > 8 * values.min():
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter(NUMBERS)
+        for rung, rows in last.groupby("rung"):
+            axes.plot(values[rows.index], rows["best_return_mean"], **methods[method], **_rung_look(rung))
+        winner = winners(last)
+        axes.plot(values[winner.index], winner["best_return_mean"], **_WINNER)
+        for threshold in search["threshold"].dropna().unique():
+            axes.axhline(threshold, **THRESHOLD_LINE)
+        axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Best reward, mean of seeds")
+        axes.margins(0.08)
+        axes.yaxis.set_major_formatter(NUMBERS)
+    extras = [
+        Line2D([], [], label=f"{share:.0%} of budget", color="0.25", marker="o", **_rung_look(rung))
+        for rung, (share, _) in enumerate(RUNGS)
+    ]
+    extras += [Line2D([], [], label="Winner", **_WINNER), Line2D([], [], label="Threshold", **THRESHOLD_LINE)]
+    add_legend(figure, {}, extras)
+    return figure
+
+
+_WINNER: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 12,
+    "fillstyle": "none",
+    "color": "k",
+    "linestyle": "",
+}
+
+
+def _rung_look(rung: int) -> dict[str, Any]:
+    return {"linestyle": "", "markersize": 4 + 1.5 * rung, "fillstyle": ("none", "left", "full")[rung]}

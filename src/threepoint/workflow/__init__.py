@@ -1,0 +1,1 @@
+"""What the Snakefile calls. None of it is a public interface."""

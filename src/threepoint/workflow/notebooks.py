@@ -1,0 +1,42 @@
+"""Executes a notebook through papermill, and exports it as HTML."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbconvert import HTMLExporter
+
+from threepoint.storage import write_whole
+
+
+def execute(source: Path, executed: Path, html: Path, folder: str) -> None:
+    # A socket's path has at most 107 bytes, and a cluster's TMPDIR may be longer.
+    with tempfile.TemporaryDirectory(dir="/tmp") as sockets:
+
+        class OwnKernel(AsyncKernelManager):
+            """This interpreter, whatever is registered, on sockets that no other notebook can take."""
+
+            def __init__(self, **options: Any) -> None:
+                super().__init__(**options, transport="ipc", ip=f"{sockets}/kernel")
+
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+                return KernelSpec(argv=command, language="python", env=inline)
+
+        notebook = papermill.execute_notebook(
+            nbformat.read(source, as_version=4),
+            None,
+            parameters={"folder": folder},
+            kernel_manager_class=OwnKernel,
+            progress_bar=False,
+        )
+    notebook.metadata.papermill["input_path"] = source.name
+    page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": source.stem}})
+    write_whole({executed: nbformat.writes(notebook).encode(), html: page.encode()})

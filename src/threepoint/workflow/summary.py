@@ -1,0 +1,25 @@
+"""What the workflow says when it ends."""
+
+from pathlib import Path
+
+from threepoint.study.plan import Study
+
+
+def outputs(folder: Path) -> str:
+    """The table, and where the rest is."""
+    texts = (folder / "tables" / name for name in ("thresholds.md", "winners.yaml"))
+    lines = [path.read_text() for path in texts if path.exists()]
+    for kind, pattern in (("tables", "[!.]*"), ("figures", "*.p[dn][fg]"), ("reports", "*.html")):
+        lines += [f"{kind.capitalize()}:", *(f"  {path}" for path in sorted((folder / kind).glob(pattern)))]
+    return "\n".join(lines)
+
+
+def write_partial_tables(folder: Path) -> str:
+    """Tabulate the runs that have finished, with the others marked as missing."""
+    from threepoint.analysis.runs import gather
+    from threepoint.analysis.thresholds import threshold_table
+    from threepoint.analysis.typeset import markdown, write_thresholds
+
+    table = threshold_table(gather(Study.load(folder))[0])
+    write_thresholds(table, folder)
+    return f"{markdown(table)}\nWrote {folder}/tables/thresholds.csv, .md and .tex"

@@ -1,0 +1,9 @@
+# Snakemake finds this through the `profiles` link beside the Snakefile. Its keys replace those of any
+# other profile whole, so it must set none that profiles/slurm sets.
+keep-going: true
+rerun-incomplete: true
+show-failed-logs: true
+# The workflow takes locks of its own, which cannot go stale.
+nolock: true
+# The default solves an integer program for every job that it starts.
+scheduler: greedy

@@ -1,0 +1,67 @@
+import hashlib
+import shlex
+import sys
+
+from threepoint.resources import ROOT
+from threepoint.study import cost
+from threepoint.study.tuning import RUNGS, survivors
+from threepoint.workflow.context import Context
+
+# The Snakefile of a folder from `threepoint init` names its own default study.
+PLAN = Context(workflow, globals().get("DEFAULT_STUDY"))
+STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
+
+# `job` runs with this interpreter, activated or not. Through exec, a job is Snakemake's own child,
+# and so notices its death.
+shell.prefix(f'set -euo pipefail; job() {{{{ exec {shlex.quote(sys.executable)} -m threepoint.workflow "$@"; }}}}; ')
+
+# The software that the jobs need. They share the environment that Snakemake runs in, so no --sdm.
+ENVIRONMENT = str(ROOT / "environment.yml")
+
+# Code that shapes tables and figures. An edit to it redraws them, and simulates nothing.
+PACKAGE = Path(sys.modules["threepoint"].__file__).parent
+
+
+def code_digest(*patterns):
+    files = sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+ANALYSIS_CODE = code_digest("analysis/*.py", "style.py")
+
+
+def notebook(name):
+    return str(ROOT / "notebooks" / f"{name}.ipynb")
+
+
+def in_report(path, caption, category):
+    return report(path, caption=f"../report/{caption}.rst", category=category, labels={"file": Path(path).name})
+
+
+def figure(folder, name, category="Figures"):
+    return [f"{folder}/figures/{name}.pdf", in_report(f"{folder}/figures/{name}.png", name, category)]
+
+
+def reports(folder, name):
+    stem = f"{folder}/reports/{name}"
+    return {"notebook": f"{stem}.ipynb", "html": in_report(f"{stem}.html", "notebook", "Notebooks")}
+
+
+def rung_table(search, rung):
+    return f"{search.folder(TUNING)}/rung{rung}.csv"
+
+
+def rung_trials(wildcards):
+    """Every trial at the first rung; later, the best of the rung before, once that has been ranked."""
+    search, rung = PLAN.searches[wildcards.task, wildcards.method], int(wildcards.rung)
+    if rung == 0:
+        return search, rung, list(range(len(search.trials)))
+    import pandas as pd
+
+    before = checkpoints.rung.get(task=wildcards.task, method=wildcards.method, rung=rung - 1)
+    ranked = pd.read_csv(before.output[0])["trial"].tolist()
+    return search, rung, ranked[: survivors(len(ranked))]
+
+
+def all_rungs(wildcards):
+    return [rung_table(search, rung) for search in PLAN.searches.values() for rung in range(len(RUNGS))]
