@@ -13,12 +13,12 @@ include: "workflow/rules/tune.smk"
 
 
 rule all:
+    default_target: True
     input:
         rules.thresholds.output,
         rules.rewards.output,
         rules.repeats.output,
         rules.theory.output if PLAN.study.theory else [],
-    default_target: True
 
 
 onstart:

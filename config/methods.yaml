@@ -25,15 +25,15 @@ ars-v2t: &ars
   Humanoid-v5: {step: 0.02, noise: 0.0075, directions: 230, kept: 230}
 ars-v1t: *ars
 
-# Swimmer pays for a gait only over hundreds of steps, so it needs a discount close to 1.
+# Swimmer pays for a gait only over hundreds of steps, so the discount and GAE must both be close to 1.
 ng-lin:
   all: {shift: 0}
-  Swimmer-v5: {discount: 0.9999}
+  Swimmer-v5: {discount: 0.9999, gae: 0.995}
   Ant-v5: {initial_std: 0.3}
   Humanoid-v5: {initial_std: 0.3, batch_episodes: 40}
 trpo-nn:
   all: {shift: 0}
-  Swimmer-v5: {discount: 0.9999}
+  Swimmer-v5: {discount: 0.9999, gae: 0.995}
 
 cma-es:
   Swimmer-v5: {sigma: 0.1}

@@ -34,8 +34,7 @@ rule thresholds:
         folder=subpath(output.html, ancestor=2),
         code=ANALYSIS_CODE,
     shell:
-        "job notebook "
-        "{input.notebook:q} {output.notebook:q} {output.html:q} {params.folder:q} &> {log:q}"
+        "job notebook " "{input.notebook:q} {output.notebook:q} {output.html:q} {params.folder:q} &> {log:q}"
 
 
 use rule thresholds as rewards with:

@@ -13,7 +13,9 @@ STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
 
 # `job` runs with this interpreter, activated or not. Through exec, a job is Snakemake's own child,
 # and so notices its death.
-shell.prefix(f'set -euo pipefail; job() {{{{ exec {shlex.quote(sys.executable)} -m threepoint.workflow "$@"; }}}}; ')
+shell.prefix(
+    f'set -euo pipefail; job() {{{{ exec {shlex.quote(sys.executable)} -m threepoint.workflow "$@"; }}}}; '
+)
 
 # The software that the jobs need. They share the environment that Snakemake runs in, so no --sdm.
 ENVIRONMENT = str(ROOT / "environment.yml")
@@ -35,7 +37,9 @@ def notebook(name):
 
 
 def in_report(path, caption, category):
-    return report(path, caption=f"../report/{caption}.rst", category=category, labels={"file": Path(path).name})
+    return report(
+        path, caption=f"../report/{caption}.rst", category=category, labels={"file": Path(path).name}
+    )
 
 
 def figure(folder, name, category="Figures"):

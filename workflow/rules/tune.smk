@@ -6,8 +6,8 @@ checkpoint rung:
         f"{TUNING}/rungs/{{task}}/{{method}}/rung{{rung}}.csv",
     log:
         f"{TUNING}/logs/{{task}}/{{method}}/rung{{rung}}.log",
-    localrule: True
     priority: 10**9
+    localrule: True
     run:
         from threepoint.analysis.trials import rank_trials
 

@@ -52,6 +52,12 @@ def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
         or (record["stopped_by"] == "episodes" and record["budget"] >= job.budget)
         or record["episodes"] >= job.budget
         or (job.max_steps is not None and record["env_steps"] >= job.max_steps)
-        or (job.stop_at_threshold and record["status"] == "reached")
+        or (job.stop_at_threshold and _reached_on_the_grid(record))
     )
     return record if far_enough and (folder / CURVE).exists() and (folder / POLICY).exists() else None
+
+
+def _reached_on_the_grid(record: Mapping[str, Any]) -> bool:
+    """And not only at a last, unscheduled evaluation, which a run with a larger budget would not make."""
+    reached = record["episodes_to_threshold"]
+    return reached is not None and (reached < record["episodes"] or record["stopped_by"] == "threshold")
