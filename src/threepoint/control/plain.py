@@ -1,6 +1,5 @@
 """The general path: any Gymnasium environment, stepped from Python."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,8 @@ from threepoint.control.task import Task
 
 
 class PlainSimulator:
-    def __init__(self, task: Task, after_step: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, task: Task) -> None:
         self._task = task
-        self._after_step = after_step
 
     def run(self, batch: Batch) -> list[Episode]:
         return [self._run_episode(batch, index) for index in range(len(batch.seeds))]
@@ -40,7 +38,6 @@ class PlainSimulator:
             actions.append(action)
             rewards.append(0.0 if unstable else gain)
             total += rewards[-1]
-            self._after_step()
 
         trajectory = Trajectory(np.array(observations), np.array(actions), np.array(rewards))
         offsets = trajectory.observations[:-1] - observations[0]
