@@ -14,6 +14,7 @@ MISSING = (
 
 _KNOWN = ("egl", "osmesa", "glfw")  # to Gymnasium
 _FALLBACKS = ("egl", "osmesa") if sys.platform == "linux" else ("glfw",)
+_WITHOUT_WINDOWS = {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}  # for tasks that draw with pygame
 _PROBE_SECONDS = 60
 _PROBE = """
 import mujoco
@@ -34,7 +35,7 @@ def working_backend() -> Iterator[str | None]:
     backend = next(filter(_works, candidates), None)
     if wanted and backend not in (wanted, None):
         log.warning("MUJOCO_GL=%s cannot draw here, so %s is used.", wanted, backend)
-    variables = _variables(backend or "disable")
+    variables = _variables(backend or "disable") | _WITHOUT_WINDOWS
     before = {name: os.environ[name] for name in variables if name in os.environ}
     os.environ.update(variables)
     try:
