@@ -12,7 +12,7 @@ rule train:
         ENVIRONMENT
     threads: PLAN.threads
     resources:
-        mem_mb=lambda wildcards, threads: cost.memory_mb(PLAN.job(wildcards), threads),
+        mem_mb=lambda wildcards, threads, attempt: cost.memory_mb(PLAN.job(wildcards), threads, attempt),
         runtime=lambda wildcards, threads: f"{cost.minutes(PLAN.job(wildcards), threads)}m",
     params:
         job=lambda wildcards: PLAN.job(wildcards).to_json(),

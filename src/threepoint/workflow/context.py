@@ -1,6 +1,7 @@
 """The plan behind one call of Snakemake: the files to ask for, and the job behind each."""
 
 import os
+import shlex
 import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property, wraps
@@ -45,6 +46,7 @@ class Context:
     def __init__(self, workflow: Any, default_study: str | None) -> None:
         settings = workflow.config_settings
         self._workflow = workflow
+        _mend_slurm_plugins()
         self._documents = read_user_documents(settings.configfiles, settings.config_args or ())
         self._default = Path(default_study) if default_study else None
         self.study: Study = plan_study(self._documents, self._default)
@@ -114,9 +116,12 @@ class Context:
         }
 
     def threads(self, wildcards: Any) -> int:
-        if self._workflow.remote_exec or not self._workflow.local_exec:
+        workflow = self._workflow
+        # A dry run hides its executor, but only a cluster's has a number of jobs.
+        planning_for_cluster = workflow.dryrun and workflow.resource_settings.nodes
+        if workflow.remote_exec or not workflow.local_exec or planning_for_cluster:
             return cost.cluster_threads(self.job(wildcards))
-        return cost.local_threads(self.job(wildcards), self._unfinished_seconds, self._workflow.cores)
+        return cost.local_threads(self.job(wildcards), self._unfinished_seconds, workflow.cores)
 
     @without_traceback
     def start(self) -> None:
@@ -159,3 +164,21 @@ class Context:
 
 def _marker(folder: Path, job: Job) -> str:
     return f"{folder}/.done-{job.digest}"
+
+
+def _mend_slurm_plugins() -> None:
+    """They leave Python's path unquoted, and wait for ever on two of the ways in which a job can end."""
+    import snakemake_executor_plugin_slurm as slurm
+    import snakemake_executor_plugin_slurm_jobstep as jobstep
+    from snakemake_executor_plugin_slurm.job_status_query import query_job_status
+
+    async def query(*arguments: Any) -> tuple[dict[str, str] | None, float | None]:
+        states, seconds = await query_job_status(*arguments)
+        for job, state in (states or {}).items():
+            if state.startswith(("PREEMPTED", "CANCELLED by")):
+                states[job] = "CANCELLED"
+        return states, seconds
+
+    slurm.query_job_status = query
+    for plugin in (slurm, jobstep):
+        plugin.Executor.get_python_executable = lambda executor: shlex.quote(sys.executable)

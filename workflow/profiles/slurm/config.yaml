@@ -1,4 +1,20 @@
+# Each job's CPUs, memory and time come from its task and budget. docs/cluster.md has the rest.
 executor: slurm
 jobs: 200
-retries: 5
+# The CPUs of all running jobs together. Without it, a dry run would plan one for each job.
+cores: 3200
+# A retry resumes from the run's checkpoint.
+retries: 10
 latency-wait: 60
+# Tables and figures are made where Snakemake runs, which is usually a shared login node.
+local-cores: 2
+# sacct, the default, says nothing on a cluster without accounting, and Snakemake would wait for ever.
+slurm-status-command: squeue
+# Otherwise the command passes through a second shell, which would expand parts of a path.
+slurm-pass-command-as-script: true
+
+# Lower this if the nodes have fewer CPUs.
+max-threads: 16
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: my-partition
