@@ -15,6 +15,7 @@ include: "workflow/rules/tune.smk"
 rule all:
     default_target: True
     input:
+        lambda wildcards: PLAN.study_markers,
         rules.thresholds.output,
         rules.rewards.output,
         rules.repeats.output,

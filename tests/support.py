@@ -1,9 +1,35 @@
 """Helpers that several test files share."""
 
-import numpy as np
+import importlib.util
 
+import numpy as np
+import pytest
+
+from threepoint.control.counter import Counter, Shape
+from threepoint.control.episode import Episode
+from threepoint.control.moments import Moments
 from threepoint.control.policy import Policy
 from threepoint.control.task import Task
+from threepoint.methods import METHODS
+from threepoint.study.document import parse_document
+from threepoint.study.evaluation import Row
+from threepoint.study.job import Given, Job, resolve_settings
+from threepoint.study.plan import plan_study
+from threepoint.study.record import write_run
+
+needs_trpo = pytest.mark.skipif(
+    not importlib.util.find_spec("sb3_contrib"), reason="needs ./run install trpo"
+)
+EVERY_METHOD = [pytest.param(name, marks=[needs_trpo] * (name == "trpo-nn")) for name in METHODS]
+
+# Settings that make an iteration a few episodes long.
+SMALL = {
+    "ars-v1t": {"directions": 3, "kept": 2},
+    "ars-v2t": {"directions": 3, "kept": 2},
+    "ng-lin": {"batch_episodes": 3},
+    "trpo-nn": {"batch_steps": 100},
+    "cma-es": {"population": 6},
+}
 
 
 def linear_policy(env, scale=0.1, seed=0, clip=False):
@@ -11,3 +37,47 @@ def linear_policy(env, scale=0.1, seed=0, clip=False):
     layer = random.normal(0, scale, (task.actions, task.observations)), random.normal(0, scale, task.actions)
     mean, std = random.normal(0, 0.1, task.observations), random.uniform(0.5, 2, task.observations)
     return Policy(task.id, (layer,), mean, std, clip)
+
+
+def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):
+    """A job on untuned settings, so that a new tuning changes no test."""
+    settings = {"curve_episodes": 1, **SMALL.get(method, {}), **settings}
+    given = {name: Given(value, "the test") for name, value in settings.items()}
+    repeats = 2 if METHODS[method].has_repeats else 1
+    return Job(env, method, repeats, seed, resolve_settings(env, method, given, tuned=False), budget)
+
+
+def study_of(text):
+    return plan_study([parse_document(text, "mine.yaml")])
+
+
+def stored(folder):
+    """The bytes that must repeat."""
+    return (folder / "curve.csv").read_bytes(), (folder / "policy.npz").read_bytes()
+
+
+def on_a_function(name, function, repeats=1, seed=0, observations=4, length=10, **settings):
+    """A method whose episodes return function(weights), NaN standing for unstable; and its batches."""
+    batches = []
+
+    def simulate(_, batch):
+        batches.append(batch)
+        totals = [function(policy.layers[0][0].ravel()) for policy in batch.policies]
+        moments = Moments(length, np.zeros(observations), np.full(observations, float(length)))
+        return [Episode(np.nan_to_num(t, nan=1e9), length, False, np.isnan(t), moments, None) for t in totals]
+
+    counter = Counter(
+        Shape("Function-v0", observations, 2, length), simulate, np.random.default_rng(99), 10**9
+    )
+    kind = METHODS[name]
+    return kind(kind.Settings(**settings), repeats, counter, np.random.default_rng(seed)), batches
+
+
+def write_made_up_run(folder, job, count, plateau=100):
+    """Records without a simulation: a return of `plateau`, then of 330 from `count` episodes on."""
+    grid = range(0, job.budget + 1, 100)
+    rows = [Row(n // 100, n, 1000 * n, n / 10, 330 if count and n >= count else plateau) for n in grid]
+    outcome = {"status": "reached" if count else "budget", "episodes_to_threshold": count}
+    spent = {"episodes": job.budget, "env_steps": 1000 * job.budget, "stopped_by": "episodes"}
+    policy = Policy(job.env, ((np.zeros((1, 1)), np.zeros(1)),), np.zeros(1), np.ones(1), False)
+    write_run(folder, job.identity() | job.limits() | outcome | spent, rows, policy)

@@ -80,10 +80,9 @@ def _evaluate(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps({"env": policy.env, "returns": returns, "lengths": lengths, "mean": mean}))
     else:
-        print(
-            f"{policy.env}: mean return {mean:,.1f} over {len(returns)} episodes (deviation {np.std(returns):,.1f}, "
-            f"from {min(returns):,.1f} to {max(returns):,.1f}; mean length {np.mean(lengths):,.0f})"
-        )
+        spread = f"deviation {np.std(returns):,.1f}, from {min(returns):,.1f} to {max(returns):,.1f}"
+        print(f"{policy.env}: mean return {mean:,.1f} over {len(returns)} episodes ({spread})")
+        print(f"Mean length: {np.mean(lengths):,.0f} steps")
 
 
 def _render(options: argparse.Namespace) -> None:

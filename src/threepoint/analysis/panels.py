@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter
 from threepoint import style
 from threepoint.analysis.labels import label
 
-NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
+NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 THRESHOLD_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.9}
 
 

@@ -35,6 +35,7 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
         above.set(title=env, ylabel="Best reward")
         below.set(ylabel="Episodes to the threshold", ylim=(0, 1.08 * task["budget"].max()))
         if task["threshold"].isna().all():
+            below.set_axis_off()
             below.text(0.5, 0.5, "No threshold", ha="center", transform=below.transAxes)
         for axes in (above, below):
             axes.set(xlabel="K, episodes for each point", xlim=(-0.5, len(ks) - 0.5))
@@ -57,8 +58,8 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
 def _draw(
     above: Axes, below: Axes, cells: pd.DataFrame, places: dict[int, float], look: dict[str, Any]
 ) -> None:
-    seeds = look | {"linestyle": "", "markersize": 4, "alpha": 0.8}
-    median = {"color": look["color"], "marker": "_", "markersize": 14, "markeredgewidth": 2}
+    seeds: dict[str, Any] = look | {"linestyle": "", "markersize": 4, "alpha": 0.8}
+    median: dict[str, Any] = {"color": look["color"], "marker": "_", "markersize": 14, "markeredgewidth": 2}
     for k, cell in cells.groupby("repeats"):
         spread = places[k] + (np.linspace(-0.05, 0.05, len(cell)) if len(cell) > 1 else np.zeros(1))
         above.plot(spread, cell["best_return"], **seeds)

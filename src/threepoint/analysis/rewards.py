@@ -35,6 +35,7 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "epi
                 err_kws={"alpha": 0.15, "linewidth": 0},
                 markevery=(10 + 7 * index % 40, 40),  # staggered, so that equal curves both show
                 markersize=5,
+                markeredgewidth=0,
                 ax=axes,
                 **methods[method],
             )

@@ -19,12 +19,13 @@ class CompiledSimulator:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._rules = LOCOMOTION[task.id]
-        self._env: Any = task.env.unwrapped
-        self._data = mujoco.MjData(self._env.model)
+        env: Any = task.env.unwrapped
+        self._env = env
+        self._data = mujoco.MjData(env.model)
         self._world = self._describe_world()
 
     def run(self, batch: Batch) -> list[Episode]:
-        """One call for the whole batch: after the physics has had the caches, Python runs ten times slower."""
+        """One call for the batch: once the physics has filled the caches, Python is ten times slower."""
         task, policies, count = self._task, batch.policies, len(batch.seeds)
         widths = [task.observations, *(len(bias) for _, bias in policies[0].layers)]
         flat = {policy: _flatten(policy) for policy in set(policies)}

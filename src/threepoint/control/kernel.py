@@ -4,7 +4,8 @@ Sums are taken in the order NumPy takes them, so that rewards equal Gymnasium's 
 Numba's cache watches this file alone, so everything compiled stays in it.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -15,8 +16,13 @@ from threepoint.control.policy import Array
 
 TRUNCATED, TERMINATED, UNSTABLE = range(3)
 
-# Counting references to the arrays would cost more than all the arithmetic, so nothing here allocates.
-_compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiled(function: Function) -> Function:
+    # Counting references to the arrays would cost more than all the arithmetic, so nothing here allocates.
+    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast("Function", njit(**options)(function))
 
 
 class World(NamedTuple):
@@ -121,12 +127,12 @@ def _run_episode(world: World, inputs: Inputs, outputs: Outputs, episode: int, s
         if world.contact_weight > 0:
             mj_rnePostConstraint(world.model, world.data)
 
-        if _has_fault(world):  # MuJoCo has reset itself, so its state means nothing
+        before, position = position, _tracked_position(world)
+        healthy = _is_healthy(world)
+        reward = _reward(world, (position - before) / world.dt, healthy)
+        if _has_fault(world) or not np.isfinite(reward):  # after a fault, MuJoCo has reset itself
             reward, ending = 0.0, UNSTABLE
         else:
-            before, position = position, _tracked_position(world)
-            healthy = _is_healthy(world)
-            reward = _reward(world, (position - before) / world.dt, healthy)
             ending = TRUNCATED if healthy else TERMINATED
             _observe(world, observation)
         if recording:

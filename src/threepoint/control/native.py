@@ -3,7 +3,9 @@
 import ctypes
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, cast
 
 import llvmlite.binding
 import mujoco
@@ -12,11 +14,12 @@ from numba import types
 LIBRARY = ctypes.CDLL(str(next(Path(mujoco.__file__).parent.glob("libmujoco.*"))))
 
 
-def _link(name: str) -> types.ExternalFunction:
+def _link(name: str) -> Callable[[int, int], None]:
     # Linked by name and not by address, so that code which calls it can be cached.
     address = ctypes.cast(getattr(LIBRARY, name), ctypes.c_void_p).value
     llvmlite.binding.add_symbol(name, address)
-    return types.ExternalFunction(name, types.void(types.intp, types.intp))
+    function: Any = types.ExternalFunction(name, types.void(types.intp, types.intp))
+    return cast("Callable[[int, int], None]", function)
 
 
 mj_step = _link("mj_step")

@@ -45,8 +45,9 @@ class Method(ABC):
         """About how many episodes it asks for at once: more threads than that would idle."""
 
     @classmethod
-    def check_installed(cls) -> None:  # noqa: B027
+    def check_installed(cls) -> None:
         """Raise a UserError if an optional package is missing."""
+        return
 
     @abstractmethod
     def start(self) -> None:

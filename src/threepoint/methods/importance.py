@@ -17,7 +17,7 @@ from threepoint.values import Number, Strict
 
 _REMEMBERED_POINTS = 450
 # A fit waits for simulation in proportion to its cost. A clock would make runs unrepeatable.
-_STEPS_PER_FIT, _STEPS_PER_POINT = 15_000, 200
+_STEPS_PER_FIT, _STEPS_PER_POINT = 20_000, 250
 
 
 class _Sampling(Strict):

@@ -64,7 +64,7 @@ class NaturalGradient(Method):
     def start(self) -> None:
         self.parameters = np.zeros((self.shape.actions, self.shape.observations + 2))
         self.parameters[:, -1] = np.log(self.settings.initial_std)
-        self.baseline = np.zeros(2 * self.shape.observations + 5)
+        self.baseline: Array = np.zeros(2 * self.shape.observations + 5)
 
     def policy(self) -> Policy:
         return self.make_policy((self.parameters[:, :-2].copy(), self.parameters[:, -2].copy()))
@@ -130,7 +130,7 @@ class NaturalGradient(Method):
             moment += features.T @ discounted_sums(path.rewards, self.settings.discount)
         ridge = np.full(len(gram), _BASELINE_RIDGE * gram[-1, -1])
         ridge[-5:] *= 1e-6  # the terms in time are few, and carry most of the value
-        self.baseline = np.linalg.solve(gram + np.diag(ridge), moment)
+        self.baseline = np.asarray(np.linalg.solve(gram + np.diag(ridge), moment), np.float64)
 
     def _features(self, path: Trajectory, policy: Policy) -> Array:
         observations = np.clip(policy.normalise(path.observations[:-1]), -5, 5)

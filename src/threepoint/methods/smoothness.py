@@ -8,7 +8,7 @@ from threepoint.control.policy import Array
 
 FEWEST_POINTS = 12
 _HIDDEN_UNITS = 32
-_FIT_ITERATIONS = 200
+_FIT_ITERATIONS = 600
 _LEAST_EXPLAINED_VARIANCE = 0.2
 
 

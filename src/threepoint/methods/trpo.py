@@ -54,7 +54,7 @@ class Trpo(Method):
         from stable_baselines3.common.logger import Logger
 
         torch.set_num_threads(1)  # more would change the order of its sums
-        torch.manual_seed(int(self.random.integers(2**63)))
+        self._seed_libraries()
         spaces: Any = gymnasium.Env()  # it has no dynamics, so the library cannot simulate uncounted
         spaces.observation_space = gymnasium.spaces.Box(-np.inf, np.inf, (self.shape.observations,))
         spaces.action_space = gymnasium.spaces.Box(-1, 1, (self.shape.actions,))
@@ -87,8 +87,14 @@ class Trpo(Method):
         paths = usable(episodes, self.settings.shift)
         if sum(len(path.rewards) for path, _ in paths) > 1:
             self.model.rollout_buffer = self.buffer(paths, acting, self._reward_scale(paths))
-            np.random.seed(self.random.integers(2**32))  # noqa: NPY002 (its minibatches use this generator)
+            self._seed_libraries()
             self.model.train()
+
+    def _seed_libraries(self) -> None:
+        """First weights, minibatches and the conjugate gradient's start come from global generators."""
+        from stable_baselines3.common.utils import set_random_seed
+
+        set_random_seed(int(self.random.integers(2**32)))
 
     def _reward_scale(self, paths: list[tuple[Trajectory, bool]]) -> float:
         """The deviation of the discounted return so far, by which VecNormalize also divides rewards."""

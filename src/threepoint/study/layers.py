@@ -127,7 +127,8 @@ class Stack:
 
     def _settings(self, rule: Choices, name: str, document: Document, path: KeyPath) -> dict[str, Given]:
         """Plain entries are for every method; a block under a method's name is for that one, and wins."""
-        shared, own = {}, {}
+        shared: dict[str, Given] = {}
+        own: dict[str, Given] = {}
         for key, value in rule.settings.items():
             if not isinstance(value, dict):
                 shared[key] = Given(value, document.place(*path, key))

@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from typing import NoReturn
 
 from tqdm import tqdm
 
@@ -14,7 +15,7 @@ log = logging.getLogger(__name__)
 class Progress:
     def __init__(self, title: str, total: int) -> None:
         self._title, self._total = title, total
-        self._bar: tqdm[None] | None = None
+        self._bar: tqdm[NoReturn] | None = None
         self._first: tuple[float, int] | None = None
         self._logged_at = -_LOG_SECONDS
         self._terminal = sys.stderr.isatty()
@@ -45,7 +46,8 @@ class Progress:
         started, first = self._first = self._first or (now, episodes)
         left = ""
         if episodes > first:
-            left = f", {tqdm.format_interval((self._total - episodes) * (now - started) / (episodes - first))} left"
+            seconds = (self._total - episodes) * (now - started) / (episodes - first)
+            left = f", {tqdm.format_interval(seconds)} left"
         log.info("%s: %s/%s episodes%s%s", self._title, f"{episodes:,}", f"{self._total:,}", latest, left)
 
     def close(self) -> None:

@@ -18,7 +18,8 @@ from threepoint.study.plan import Study, plan_study, task_folder
 from threepoint.study.record import finished_record
 from threepoint.study.tuning import RUNGS, Search, Tuning, plan_tuning, tuning_folder
 
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 def without_traceback(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

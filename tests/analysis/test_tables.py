@@ -1,0 +1,146 @@
+import json
+import math
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import study_of, write_made_up_run
+
+from threepoint import style
+from threepoint.analysis import statistics
+from threepoint.analysis.repeats import repeats_figure
+from threepoint.analysis.rewards import reward_figure
+from threepoint.analysis.runs import gather, read_table, write_tables
+from threepoint.analysis.thresholds import threshold_table
+from threepoint.analysis.trials import rank_trials, winners_config
+from threepoint.analysis.typeset import latex, markdown
+from threepoint.errors import UserError
+from threepoint.study.document import parse_document
+from threepoint.study.tuning import plan_tuning
+
+STUDY = "study: a\nenvs: swimmer\nmethods: [stp, smtp, ars-v1t, ars-v2t, cma-es]\nepisodes: 400"
+ABSENT = object()
+COUNTS = {
+    "stp": [100, 200, 400],
+    "smtp": [100, None, 300],
+    "ars-v1t": [100, None, None],
+    "ars-v2t": [100, 100, ABSENT],
+    "cma-es": [ABSENT] * 3,
+}
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = study_of(STUDY)
+    for folder, job in study.runs().items():
+        if (count := COUNTS[job.method][job.seed]) is not ABSENT:
+            write_made_up_run(folder, job, count)
+    return study
+
+
+def test_misses_are_censored_and_never_dropped(study):
+    write_tables(study)
+    table = threshold_table(read_table(study.folder, "runs")).set_index("method")
+    assert table["seeds"].tolist() == [3, 3, 3, 2, 0]
+    assert table["reached"].tolist() == [3, 2, 1, 2, 0]
+    np.testing.assert_allclose(table["episodes_mean"], [700 / 3, *[np.nan] * 4])
+    np.testing.assert_allclose(table["episodes_median"], [200, 300, *[np.nan] * 3])
+    np.testing.assert_allclose(table["paper_episodes_median"][:2], [20, 30])
+    assert table["published"].tolist()[:4] == ["320", "80", "100", "427"]
+
+
+def test_the_markdown_has_the_papers_shape(study):
+    lines = markdown(threshold_table(gather(study)[0])).splitlines()
+    header, _, ours, paper = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines[:4])
+    assert header == ["Task", "Threshold", "K", "STP", "SMTP", "ARS V1-t", "ARS V2-t", "CMA-ES"]
+    assert ours[:4] == ["Swimmer-v5", "325", "2", "200 [100 to 400]; mean 233; 3/3 in 400"]
+    assert ours[4:] == ["300 [100 to >400]; 2/3 in 400", "1/3 in 400", "2/2 in 400; 1 missing", "missing"]
+    assert paper == ["", "", "paper", "320", "80", "100", "427", ""]
+
+
+def test_a_run_that_went_further_is_cut_at_the_studys_budget(study):
+    runs, curves = gather(study_of(STUDY.replace("400", "250")))
+    assert runs["status"].tolist()[:3] == ["reached", "reached", "budget"]
+    assert curves["episodes"].max() == 200
+
+
+def test_another_threshold_is_not_set_beside_the_papers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert threshold_table(gather(study_of(STUDY + "\nthreshold: 100"))[0])["published"].isna().all()
+
+
+def test_a_run_of_another_task_is_never_pooled(study):
+    path = next(iter(study.runs())) / "run.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"env": "Swimmer-v4"}))
+    with pytest.raises(UserError, match="env Swimmer-v4, not Swimmer-v5"):
+        gather(study)
+
+
+@pytest.mark.parametrize("name", ["run.json", "curve.csv"])
+def test_a_truncated_record_is_named(study, name):
+    path = next(iter(study.runs())) / name
+    path.write_bytes(path.read_bytes()[:-3])
+    with pytest.raises(UserError, match=f"seed0/{name} is damaged"):
+        gather(study)
+
+
+def test_names_stay_text(study):
+    table = threshold_table(gather(study)[0]).assign(env=r"my_mod:<b>|$\x&")
+    assert r"my\_mod:\textless{}b\textgreater{}|\$\textbackslash{}x\&" in latex(table)
+    assert r"my\_mod:&lt;b>\|\$\\x&amp;" in markdown(table)
+
+
+def test_half_is_not_more_than_half():
+    assert math.isnan(statistics.median(np.array([1, 2, np.inf, np.inf])))
+
+
+def test_the_interval_covers_the_true_median_about_as_often_as_it_says():
+    samples = np.random.default_rng(0).exponential(size=(100, 25))
+    covered = [low <= math.log(2) <= high for low, high in map(statistics.median_interval, samples)]
+    assert 88 <= sum(covered) <= 99
+
+
+def test_the_reward_figure_shows_the_mean_the_extremes_and_the_threshold(study):
+    runs, curves = gather(study)
+    (axes,) = reward_figure(runs, curves).axes
+    stp, threshold = axes.lines[0], axes.lines[-1]
+    assert (stp.get_color(), axes.get_xlabel(), axes.get_ylabel()) == (
+        style.COLOURS["stp"],
+        "Episodes",
+        "Reward",
+    )
+    assert np.interp(150, *stp.get_data()) == pytest.approx((330 + 215 + 100) / 3)
+    band = axes.collections[0].get_paths()[0]
+    assert [band.contains_point((150, y)) for y in (95, 105, 325, 335)] == [False, True, True, False]
+    assert (threshold.get_ydata()[0], threshold.get_linestyle()) == (325, "--")
+    assert reward_figure(runs, curves, "env_steps").axes[0].lines[0].get_xdata()[-1] == 400_000
+
+
+def test_the_k_figure_draws_a_miss_hollow_at_its_budget(study):
+    _, below = repeats_figure(gather(study)[0]).axes
+    hollow = {
+        line.get_color(): list(line.get_ydata()) for line in below.lines if line.get_fillstyle() == "none"
+    }
+    assert hollow == {style.COLOURS["stp"]: [], style.COLOURS["smtp"]: [400]}
+
+
+def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):
+    text = "envs: swimmer\nmethods: stp\ntrials: 5\ntuning_seeds: [1000, 1001]\nepisodes: 400"
+    (search,) = plan_tuning([parse_document(text, "mine.yaml")]).searches
+    outcomes = [([None, None], 10), ([100, None], 10), ([400, 400], 10), ([None, None], 20), ([300, 400], 10)]
+    for trial, (counts, plateau) in zip(search.trials, outcomes, strict=True):
+        for (folder, job), count in zip(trial.runs(tmp_path), counts, strict=True):
+            write_made_up_run(folder, replace(job, stop_at_threshold=False), count, plateau)
+    ranked = rank_trials(search, 2, range(5), tmp_path)
+    assert ranked["trial"].tolist() == [4, 2, 1, 3, 0]
+    winner = study_of(f"study: a\nmethods: stp\n{winners_config(ranked)}").cells[0]
+    assert winner.settings["step"] == search.trials[4].settings["step"]
+
+
+def test_analysis_never_imports_the_simulator():
+    modules = "threepoint.analysis.rewards, threepoint.analysis.trials, threepoint.analysis.typeset"
+    code = f"import sys, {modules}; print(sorted({{'mujoco', 'numba', 'torch'}} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -1,0 +1,95 @@
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from threepoint.cli import main
+
+ROOT = Path(__file__).parents[2]
+
+# Stands in for Python: it makes an "environment" of itself, and logs or fails what pip would do.
+FAKE_PYTHON = """#!/bin/bash
+case "$*" in
+--version) echo "Python 3.$MINOR.0" ;;
+*version_info*) [ "$MINOR" -ge 11 ] ;;
+*_base_executable*) echo "$0" ;;
+"-m venv --clear"*) rm -rf "$4" && mkdir -p "$4/bin" && cp "$0" "$4/bin/python" ;;
+"-m pip"*) echo "${@: -1}" >> "$LOG"; [ -z "$INTERRUPT" ] ;;
+*) echo "ran $*" ;;
+esac
+"""
+
+
+@pytest.fixture
+def run_script(tmp_path):
+    checkout = tmp_path / "my checkout"
+    checkout.mkdir()
+    for path in [ROOT / "run", ROOT / "pyproject.toml", *ROOT.glob("*.lock")]:
+        shutil.copy(path, checkout)
+    (tmp_path / "python").write_text(FAKE_PYTHON)
+    (tmp_path / "python").chmod(0o755)
+
+    def run(*arguments, **env):
+        (log := tmp_path / "log").write_text("")
+        env = os.environ | {"PYTHON": str(tmp_path / "python"), "LOG": str(log), "MINOR": "12"} | env
+        result = subprocess.run([checkout / "run", *arguments], env=env, capture_output=True, text=True)
+        return result, [Path(line).name for line in log.read_text().splitlines()]
+
+    return run
+
+
+def test_too_old_a_python_gets_a_message(run_script):
+    result, installed = run_script(MINOR="9")
+    assert result.returncode == 2 and not installed
+    assert "needs Python 3.11 or newer" in result.stderr and "Python 3.9.0" in result.stderr
+
+
+def test_an_interrupted_install_repairs_itself_and_a_whole_one_is_kept(run_script, tmp_path):
+    everything = ["requirements.lock", "my checkout"]
+    assert run_script(INTERRUPT="yes")[0].returncode != 0
+    result, installed = run_script("-n")
+    assert installed == everything and result.stdout == "ran -m threepoint.workflow.launch -n\n"
+    assert run_script()[1] == []
+    assert run_script("install", "trpo", INTERRUPT="yes")[0].returncode != 0
+    assert run_script("install", "trpo")[1] == [*everything, "requirements-trpo.lock"]
+    assert run_script("install", "trpo")[1] == []
+    (tmp_path / "my checkout" / "requirements.lock").write_text("numpy==2.4.6\n")
+    assert run_script()[1] == everything
+
+
+def test_the_wheel_carries_the_workflow_and_the_defaults(tmp_path):
+    """With this environment's dependencies; tests/install tries an empty one."""
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    study = tmp_path / "my study"
+
+    def python(*arguments, cwd=tmp_path):
+        env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        return subprocess.check_output([sys.executable, *arguments], cwd=cwd, env=env, text=True)
+
+    assert python("-c", "from threepoint.resources import ROOT; print(ROOT)").startswith(str(tmp_path))
+    python("-m", "threepoint.cli", "init", study)
+    (study / "study.yaml").write_text(
+        "envs: pendulum\nmethods: ars-v2t\nseeds: 0\nepisodes: 16", encoding="utf-16"
+    )
+    assert "| Pendulum-v1 |" in python("-m", "snakemake", "--cores", "2", cwd=study)
+    assert (
+        len(list(study.glob("results/study/figures/*.pdf")))
+        == len(list(study.glob("results/*/reports/*.html")))
+        == 3
+    )
+    assert (study / "profiles" / "slurm" / "config.yaml").exists()
+
+
+def test_init_overwrites_nothing(tmp_path, capsys):
+    (tmp_path / "study.yaml").write_text("mine")
+    assert main(["init", str(tmp_path)]) == 2
+    assert "exists already" in capsys.readouterr().err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("study.yaml", "mine")]

@@ -1,0 +1,186 @@
+"""Whole scenarios through the real Snakemake, in a copy of the checkout whose path has a space."""
+
+import csv
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from support import stored
+
+from threepoint.cli import main
+
+ROOT = Path(__file__).parents[2]
+PLAIN, LAUNCHER = ["-m", "snakemake", "--cores", "2"], ["-m", "threepoint.workflow.launch", "--cores", "2"]
+SLOW = [
+    "gather",
+    "--config",
+    "study=slow",
+    "envs=user_tasks:rink/Slow",
+    "methods=stp",
+    "seeds=0",
+    "episodes=600",
+]
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    folder = tmp_path / "my checkout"
+    for name in ("src", "config", "workflow", "notebooks"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("Snakefile", "environment.yml", "profiles", "tests/user_tasks.py"):
+        shutil.copy(ROOT / name, folder, follow_symlinks=False)
+    return folder
+
+
+def start(checkout, *arguments, via=LAUNCHER, **env):
+    return subprocess.Popen(
+        [sys.executable, *via, *arguments],
+        cwd=checkout,
+        env=os.environ | {"PYTHONPATH": str(checkout / "src")} | env,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def run(checkout, *arguments, status=0, **options):
+    process = start(checkout, *arguments, **options)
+    output = process.communicate(timeout=400)[0]
+    assert process.returncode == status, output
+    return output
+
+
+def jobs(output):
+    """From Snakemake's table of what it is about to run."""
+    return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
+
+
+def rows(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
+    config = "envs: [hopper, 'user_tasks:Slide-v0']\nmethods: smtp\nseeds: 0\nrepeats: [1, 2]\nepisodes: 60\n"
+    (checkout / "mine.yaml").write_text(config)
+    study, mine = checkout / "results" / "mine", ["--configfile", "mine.yaml"]
+    # A kernel of the same name that belongs to another environment.
+    (tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (tmp_path / "kernels" / "python3" / "kernel.json").write_text('{"argv": ["false"], "language": "python"}')
+
+    output = run(checkout, *mine, via=PLAIN, JUPYTER_PATH=str(tmp_path))
+    assert jobs(output)["train"] == 4
+    assert (study / "tables" / "thresholds.md").read_text() in output
+    assert (
+        "results/mine/figures/reward-episodes.pdf" in output and "results/mine/reports/rewards.html" in output
+    )
+    table = rows(study / "tables" / "thresholds.csv")
+    assert [(row["repeats"], row["seeds"], row["published"]) for row in table[:2]] == [
+        ("1", "1", "1264"),
+        ("2", "1", "1264"),
+    ]
+    assert "image/png" in (study / "reports" / "rewards.html").read_text()
+    alone = ["train", "hopper", "--repeats", "2", "--episodes", "60", "--out", str(tmp_path / "alone")]
+    subprocess.run([sys.executable, "-m", "threepoint.cli", *alone], check=True)
+    assert stored(study / "runs/Hopper-v5/smtp/k2/seed0") == stored(tmp_path / "alone")
+
+    (checkout / "mine.yaml").write_bytes("\r\n".join(reversed(config.splitlines())).encode("utf-16"))
+    assert "Nothing to be done" in run(checkout, *mine)
+    run(checkout, *mine, "--report", "report.html")
+    assert "reward-episodes.png" in (checkout / "report.html").read_text()
+
+    assert jobs(run(checkout, "-n", *mine, "--config", "seeds=0,1"))["train"] == 4
+    with (checkout / "notebooks" / "rewards.ipynb").open("a") as notebook:
+        notebook.write("\n")
+    assert jobs(run(checkout, "-n", *mine)) == {"rewards": 1, "all": 1, "total": 2}
+    with (checkout / "src" / "threepoint" / "style.py").open("a") as style:
+        style.write("\n")
+    assert jobs(run(checkout, "-n", *mine)).keys() == {"thresholds", "rewards", "repeats", "all", "total"}
+
+    refusal = run(checkout, *mine, "--config", "settings={step: 0.7}", status=2)
+    assert "holds a run with other settings: step" in refusal and "Traceback" not in refusal
+    (study / "runs/Hopper-v5/smtp/k2/seed0/curve.csv").unlink()
+    assert jobs(run(checkout, *mine))["train"] == 1
+    assert stored(study / "runs/Hopper-v5/smtp/k2/seed0") == stored(tmp_path / "alone")
+
+
+@pytest.mark.parametrize("kill", [os.killpg, os.kill], ids=["everything", "only snakemake"])
+def test_after_kill_9_the_same_command_carries_on(checkout, tmp_path, kill):
+    folder = checkout / "results/slow/runs/user_tasks:rink+Slow-v0/stp/k2/seed0"
+    process = start(checkout, *SLOW, via=PLAIN, SLIDE_SECONDS="0.2")
+    while not (folder / "checkpoint.npz").exists():
+        assert process.poll() is None, process.communicate()[0]
+        time.sleep(0.1)
+    assert f"in use by process {process.pid}" in run(checkout, *SLOW, status=2)
+    kill(process.pid, signal.SIGKILL)
+    process.wait()
+
+    run(checkout, *SLOW, via=PLAIN)
+    assert "Resuming after" in next(folder.glob("*.log")).read_text()
+    whole = ["train", "user_tasks:rink/Slow", "--method", "stp", "--episodes", "600", "--out", "whole"]
+    run(checkout, *whole, via=["-m", "threepoint.cli"])
+    assert stored(folder) == stored(checkout / "whole")
+
+
+def test_a_failed_job_stops_no_other_and_costs_no_record(checkout):
+    envs = "envs=user_tasks:Melted,user_tasks:Slide"
+    flags = ["gather", "--config", "study=mixed", envs, "methods=stp", "seeds=0"]
+    study = checkout / "results" / "mixed"
+    output = run(checkout, *flags, "episodes=12", status=1)
+    assert "the rink has melted" in output and re.search(r"Melted-v0 .*\| missing", output)
+    table = rows(study / "tables" / "thresholds.csv")
+    assert [(row["seeds"], row["missing"]) for row in table] == [("0", "1"), ("1", "0")]
+    assert main(["table", str(study)]) == 0
+
+    run(checkout, *flags, "episodes=12", SLIDE_IS_MENDED="yes")
+    melted, slide = sorted(study.glob("runs/*/stp/k2/seed0"))
+    before = stored(melted)
+    run(checkout, *flags, "episodes=24", status=1)
+    assert stored(melted) == before
+    assert json.loads((slide / "run.json").read_text())["episodes"] == 24
+    assert any("Resuming after 12" in log.read_text() for log in slide.glob("*.log"))
+
+
+def test_tuning_drops_poor_trials_and_names_a_winner(checkout):
+    flags = [
+        "study=mine",
+        "envs=user_tasks:Slide",
+        "methods=stp",
+        "trials=3",
+        "tuning_seeds=1000",
+        "episodes=240",
+    ]
+    output = run(checkout, "tune", "--config", *flags, "threshold=none")
+    tuning = checkout / "results" / "mine" / "tuning"
+    trials = rows(tuning / "tables" / "trials.csv")
+    assert [row["budget"] for row in trials] == ["60"] * 3 + ["120"] * 2 + ["240"] * 2
+    assert {row["trial"] for row in trials[3:]} == {row["trial"] for row in trials[:2]}
+    assert f"step: {json.loads(trials[5]['settings'])['step']}" in output
+    assert (tuning / "figures" / "trials.pdf").exists()
+
+
+def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):
+    output = run(checkout, "-n", "--config", "study=full")
+    assert re.search(r"225 of 225 runs to do, an estimated [\d,]+ core-hours", output)
+    assert not (checkout / "results").exists()
+
+
+def test_plain_snakemake_reports_a_faulty_config_without_a_traceback(checkout):
+    (checkout / "mine.yaml").write_text("seeds: [0]\nseeds: [1]\n")
+    output = run(checkout, "--configfile", "mine.yaml", via=PLAIN, status=2)
+    assert "mine.yaml, line 2: duplicate key 'seeds'" in output and "Traceback" not in output
+
+
+def test_notebooks_are_stored_without_outputs():
+    cells = [
+        cell for path in ROOT.glob("notebooks/*.ipynb") for cell in json.loads(path.read_text())["cells"]
+    ]
+    assert cells and not any(cell.get("outputs") for cell in cells)
