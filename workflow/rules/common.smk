@@ -20,6 +20,15 @@ shell.prefix(
 # The software that the jobs need. They share the environment that Snakemake runs in, so no --sdm.
 ENVIRONMENT = str(ROOT / "environment.yml")
 
+
+# Only training goes to a cluster's queue. `use rule` does not inherit `localrule`.
+localrules:
+    rewards,
+    repeats,
+    theory,
+    tune,
+
+
 # Code that shapes tables and figures. An edit to it redraws them, and simulates nothing.
 PACKAGE = Path(sys.modules["threepoint"].__file__).parent
 
