@@ -233,7 +233,7 @@ def test_scipy_is_told_what_goes_unused():
         ({"bounds": [(1, 0)] * 5}, "no room"),
         ({"workers": 0}, "workers"),
         ({"workers": 2, "vectorized": True}, "not both"),
-        ({"maxiter": 10}, "no option maxiter.*max_evals"),
+        ({"max_eval": 10}, "no option max_eval.*max_evals"),
         ({"method": "stp", "momentum": 0.5}, "no option momentum"),
         ({"literal": True}, "without a step"),
     ],
@@ -252,3 +252,10 @@ def test_bad_arguments_are_refused_before_any_evaluation(options, cause):
 def test_a_function_that_returns_the_wrong_thing_is_told_so(f, options, cause):
     with pytest.raises(ValueError, match=cause):
         tp.minimize(f, ORIGIN, **options)
+
+
+def test_scipys_generic_options(capsys):
+    options = {"maxiter": 5, "disp": True, "seed": 0}
+    result = scipy.optimize.minimize(bowl, ORIGIN, method=tp.scipy_method, options=options)
+    assert (result.nit, result.status) == (5, 1)
+    assert "maxiter" in result.message and result.message in capsys.readouterr().out

@@ -13,6 +13,7 @@ class Stop(Enum):
     TOLERANCE = 0, "The best point has stopped moving, to within tol."
     TARGET = 0, "The target value was reached."
     BUDGET = 1, "The budget of max_evals evaluations is spent."
+    ITERATIONS = 1, "The limit of maxiter iterations was reached."
     NO_FINITE_VALUE = 2, "The function gave no finite value at any point that was tried."
     UNBOUNDED = 3, "The best point has run off beyond 1e100: the function seems to have no minimum."
     EXCEPTION = 4, "An exception or an interrupt ended the search."

@@ -36,6 +36,7 @@ def minimize(
     tol: float | None = None,
     target: float | None = None,
     max_evals: int | None = None,
+    maxiter: int | None = None,
     repeats: int = 1,
     workers: int | Map = 1,
     vectorized: bool = False,
@@ -55,6 +56,7 @@ def minimize(
             furthest distance from x0. By default 1e-12, or 0 (never) when a step is given.
         target: Stop at a value this low.
         max_evals: The most evaluations to make, repeats included. By default 1,000 d for each repeat.
+        maxiter: The most iterations to make. By default, no limit.
         repeats: For a noisy function: above 1, a value is the mean of this many evaluations, and the
             incumbent is evaluated afresh in every iteration.
         workers: A number of processes (−1 for all cores), or a map-like callable.
@@ -76,6 +78,7 @@ def minimize(
     budget = 1000 * start.size * repeats if max_evals is None else count("max_evals", max_evals)
     if budget < repeats:
         raise ValueError(f"max_evals ({budget}) must be at least repeats ({repeats})")
+    iterations = math.inf if maxiter is None else count("maxiter", maxiter)
     if tol is None:
         tol = 1e-12 if step is None else 0.0
     if target is not None and math.isnan(target):
@@ -95,7 +98,7 @@ def minimize(
     )
     with evaluator(fun, args if isinstance(args, tuple) else (args,), workers, vectorized) as evaluate:
         try:
-            return search.result(search.run(evaluate))
+            return search.result(search.run(evaluate, iterations))
         except BaseException as error:
             vars(error)["result"] = search.result(Stop.EXCEPTION)
             error.add_note("The best point so far is in this exception's .result (sys.last_value.result).")
@@ -111,6 +114,7 @@ def scipy_method(
     hess: Any = None,
     hessp: Any = None,
     constraints: Any = (),
+    disp: bool = False,
     **options: Any,
 ) -> "OptimizeResult":
     """A `method` for `scipy.optimize.minimize`. Its `options` are the keywords of `minimize`."""
@@ -120,7 +124,10 @@ def scipy_method(
         warnings.warn("three-point methods do not use jac, hess or hessp", RuntimeWarning, stacklevel=3)
     if "maxfev" in options and "max_evals" not in options:
         options["max_evals"] = options.pop("maxfev")
-    return minimize(fun, x0, args, **options)
+    result = minimize(fun, x0, args, **options)
+    if disp:
+        print(f"{result.message} Value: {result.fun:g}, after {result.nfev} evaluations.")
+    return result
 
 
 def _build(method: str, x0: Array, step: float | StepRule | None, options: dict[str, Any]) -> AskTell:
@@ -166,9 +173,9 @@ class _Search:
         self._callback_takes_result = callback is not None and _takes_result(callback)
         self._noisy = noisy
 
-    def run(self, evaluate: Evaluator) -> Stop:
+    def run(self, evaluate: Evaluator, iterations: float) -> Stop:
         optimiser, objective = self._optimiser, self._objective
-        while objective.points_left:
+        while objective.points_left and optimiser.iteration < iterations:
             iteration = optimiser.iteration
             points = optimiser.ask()
             values = objective.values(evaluate, points)
@@ -184,7 +191,9 @@ class _Search:
                 return Stop.TARGET
             if finished_iteration and (stop := self._progress.verdict(optimiser.iteration, x)):
                 return stop
-        return Stop.BUDGET if self._best()[1] < math.inf else Stop.NO_FINITE_VALUE
+        if self._best()[1] == math.inf:
+            return Stop.NO_FINITE_VALUE
+        return Stop.ITERATIONS if objective.points_left else Stop.BUDGET
 
     def result(self, stop: Stop | None = None) -> "OptimizeResult":
         x, value = self._best()
