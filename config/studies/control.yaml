@@ -3,6 +3,10 @@ envs: [Hopper-v5, HalfCheetah-v5]
 methods: [ars-v2t, ars-v2t-clipped]
 variants:
   ars-v2t-clipped: {method: ars-v2t, clip: true}
-seeds: [0, 1, 2, 3, 4]
+seeds: 0-4
 episodes: 4000
 stop_at_threshold: true
+overrides:
+  # Five seeds left Hopper in doubt, so it has ten more.
+  - {envs: Hopper-v5, methods: ars-v2t, seeds: 0-14}
+  - {methods: ars-v2t-clipped, seeds: 0-4}

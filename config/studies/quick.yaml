@@ -7,4 +7,4 @@ settings: {curve_episodes: 2}
 theory: true
 overrides:
   - {envs: Swimmer-v5, repeats: [1, 2], episodes: 300}
-  - {envs: Hopper-v5, episodes: 1300}
+  - {envs: Hopper-v5, episodes: 1500}

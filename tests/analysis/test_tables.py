@@ -17,8 +17,9 @@ from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import rank_trials, winners_config
 from threepoint.analysis.typeset import latex, markdown
 from threepoint.errors import UserError
-from threepoint.study.document import parse_document
+from threepoint.study.document import parse_document, read_document
 from threepoint.study.tuning import plan_tuning
+from threepoint.workflow.adopt import adopt
 
 STUDY = "study: a\nenvs: swimmer\nmethods: [stp, smtp, ars-v1t, ars-v2t, cma-es]\nepisodes: 400"
 ABSENT = object()
@@ -144,3 +145,20 @@ def test_analysis_never_imports_the_simulator():
     modules = "threepoint.analysis.rewards, threepoint.analysis.trials, threepoint.analysis.typeset"
     code = f"import sys, {modules}; print(sorted({{'mujoco', 'numba', 'torch'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_adopting_a_search_keeps_those_adopted_before(tmp_path):
+    for method in ("stp", "cma-es", "stp"):
+        text = f"envs: swimmer\nmethods: {method}\ntrials: 2\ntuning_seeds: 1000\nepisodes: 400"
+        (search,) = plan_tuning([parse_document(text, "mine.yaml")]).searches
+        search.folder(tmp_path / method).mkdir(parents=True, exist_ok=True)
+        for trial, count in zip(search.trials, [300, 100], strict=True):
+            write_made_up_run(*next(trial.runs(tmp_path)), count)
+        for rung in range(3):
+            ranked = rank_trials(search, rung, range(2), tmp_path)
+            ranked.to_csv(search.folder(tmp_path / method) / f"rung{rung}.csv", index=False)
+        adopt(tmp_path / method, root=tmp_path)
+    assert len(read_table(tmp_path / "results/published/tuning", "trials")) == 12
+    winners = read_document(tmp_path / "config" / "tuned.yaml").content["overrides"]
+    assert [winner["methods"] for winner in winners] == ["cma-es", "stp"]
+    assert float(winners[1]["settings"]["step"]) == search.trials[1].settings["step"]

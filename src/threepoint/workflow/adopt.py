@@ -1,0 +1,41 @@
+"""Publishes a tuning's finished searches, and makes their winners the defaults.
+
+python -m threepoint.workflow.adopt results/tuning
+"""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from threepoint import style
+from threepoint.analysis.runs import read_table
+from threepoint.analysis.trials import SEARCH, trials_figure, winners_config
+from threepoint.errors import UserError, report_errors
+from threepoint.resources import ROOT
+from threepoint.storage import write_whole
+from threepoint.study.tuning import RUNGS
+
+
+def adopt(tuning: Path, root: Path = ROOT) -> None:
+    """Searches that were published before stay, unless `tuning` has made them again."""
+    finished = sorted(path.parent for path in tuning.glob(f"rungs/*/*/rung{len(RUNGS) - 1}.csv"))
+    if not finished:
+        raise UserError(f"{tuning} holds no finished search.")
+    trials = pd.concat(
+        pd.read_csv(path, dtype=str) for folder in finished for path in sorted(folder.iterdir())
+    )
+    published = root / "results" / "published" / "tuning"
+    table = published / "tables" / "trials.csv"
+    if table.exists():
+        earlier = pd.read_csv(table, dtype=str)
+        redone = earlier.set_index(SEARCH).index.isin(trials.set_index(SEARCH).index)
+        trials = pd.concat([earlier[~redone], trials])
+    write_whole({table: trials.sort_values(SEARCH, kind="stable").to_csv(index=False).encode()})
+    trials = read_table(published, "trials")
+    write_whole({root / "config" / "tuned.yaml": winners_config(trials).encode()})
+    style.save(trials_figure(trials), published / "figures" / "trials")
+
+
+if __name__ == "__main__":
+    sys.exit(report_errors(lambda: adopt(Path(sys.argv[1] if sys.argv[1:] else "results/tuning"))))
