@@ -30,11 +30,6 @@ def start(*arguments, prelude="", env=None, **options):
     return subprocess.Popen(command, cwd=TESTS, env=os.environ | (env or {}), **options)
 
 
-@pytest.fixture(autouse=True)
-def _keep_the_environment(monkeypatch):
-    monkeypatch.setattr(os, "environ", os.environ.copy())
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

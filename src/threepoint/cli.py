@@ -3,7 +3,6 @@
 import argparse
 import json
 import logging
-import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -12,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from threepoint.control import without_opengl
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.methods import METHODS
 from threepoint.values import Budget, Count, Seed, explain
@@ -22,13 +22,14 @@ log = logging.getLogger(__name__)
 def main(arguments: Sequence[str] | None = None) -> int:
     def run() -> None:
         options = _parser().parse_args(arguments)
+        if options.command is not _render:
+            without_opengl()
         options.command(options)
 
     return report_errors(run)
 
 
 def _train(options: argparse.Namespace) -> None:
-    os.environ["MUJOCO_GL"] = "disable"  # before the user's own module can import MuJoCo
     from threepoint.control import names
     from threepoint.study import defaults
     from threepoint.study.job import Given, Job, resolve_settings
@@ -53,7 +54,6 @@ def _train(options: argparse.Namespace) -> None:
 
 
 def _evaluate(options: argparse.Namespace) -> None:
-    os.environ["MUJOCO_GL"] = "disable"
     policy = _load_policy(options.policy)
     import numpy as np
 
@@ -90,6 +90,25 @@ def _render(options: argparse.Namespace) -> None:
 
     episode = render(_load_policy(options.policy), options.out, options.seed, options.seconds, options.size)
     print(f"Wrote {options.out}: {episode.length} steps with a return of {episode.total:,.1f}")
+
+
+def _verify(options: argparse.Namespace) -> None:
+    from threepoint.study.audit import Audit
+
+    audit, matched = Audit(options.run, options.threads), True
+    for check in audit.checks():
+        print(
+            f"{check.what}: {'matches exactly' if check.matched else 'differs'} ({check.detail}).", flush=True
+        )
+        matched &= check.matched
+    if matched:
+        return
+    if obstacles := audit.obstacles():
+        print(f"An exact match cannot be expected here: {'; '.join(obstacles)}.")
+        print("The returns should still agree to within a few of their standard errors (±).")
+        sys.exit(3)
+    print("The processor and the versions are the same, so these records are not what the code produces.")
+    sys.exit(1)
 
 
 def _table(options: argparse.Namespace) -> None:
@@ -182,6 +201,10 @@ def _parser() -> argparse.ArgumentParser:
         default=480,
         help="height in pixels (480)",
     )
+
+    add = command("verify", _verify, "check a run's policy and curve by simulating them again")
+    add("run", type=Path, help="the run's folder")
+    add("--threads", **threads)
 
     add = command("table", _table, "tabulate what a study has finished so far")
     add("study", type=Path, help="its folder, such as results/quick")

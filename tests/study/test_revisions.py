@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from support import EVERY_METHOD, small_job
 
-from threepoint.analysis.runs import read_curve
 from threepoint.methods import METHODS
+from threepoint.study.record import read_curve
 from threepoint.study.training import train
 
 PINNED = Path(__file__).with_name("pinned.json")

@@ -1,7 +1,5 @@
 """Gathers a study's run records into two tables: one row for each run, and one for each evaluation."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,12 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from threepoint.errors import UserError
 from threepoint.storage import write_whole
 from threepoint.study.evaluation import Row
 from threepoint.study.job import Job
 from threepoint.study.plan import Study
-from threepoint.study.record import CURVE, finished_record
+from threepoint.study.record import finished_record, read_curve
 
 CELL = ["env", "method", "repeats"]
 RUN = [*CELL, "seed"]
@@ -48,20 +45,6 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(runs, columns=columns).astype(counts), pd.DataFrame(
         curves, columns=[*RUN, *Row._fields]
     )
-
-
-def read_curve(folder: Path) -> list[Row]:
-    path = folder / CURVE
-    try:
-        text = path.read_text()
-        header, *lines = csv.reader(io.StringIO(text))
-        if tuple(header) != Row._fields or not lines or not text.endswith("\n"):
-            raise ValueError("it is cut short, or has other columns")
-        return [Row(int(a), int(b), int(c), float(d), float(e)) for a, b, c, d, e in lines]
-    except (OSError, ValueError, csv.Error) as error:
-        raise UserError(
-            f"{path} is damaged ({error}). Delete it, and the same command writes it again."
-        ) from None
 
 
 def best_return(rows: Iterable[Row]) -> float:

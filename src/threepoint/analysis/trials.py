@@ -15,11 +15,11 @@ from matplotlib.lines import Line2D
 
 from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
-from threepoint.analysis.runs import best_return, read_curve
+from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
 from threepoint.study.evaluation import is_due
 from threepoint.study.plan import Cell
-from threepoint.study.record import finished_record
+from threepoint.study.record import finished_record, read_curve
 from threepoint.study.tuning import RUNGS, Search
 
 SEARCH = ["env", "method"]

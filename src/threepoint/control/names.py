@@ -45,7 +45,10 @@ def resolve(text: str) -> str:
 
 def specification(env: str) -> EnvSpec:
     """The registry's entry for a resolved id."""
-    return gymnasium.spec(env.rpartition(":")[2])
+    module, _, name = env.rpartition(":")
+    if module:
+        _import(module)
+    return gymnasium.spec(name)
 
 
 def _stem(spec: EnvSpec) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from threepoint.control.counter import Counter, Simulate
 from threepoint.control.episode import Batch
 from threepoint.control.policy import Policy
+from threepoint.study.seeds import evaluation_seeds
 
 CONFIRMATION_EPISODES = 100
 _CONFIRMATION_ROUND = 10
@@ -33,7 +34,7 @@ class Evaluator:
         self, simulate: Simulate, stream: np.random.SeedSequence, threshold: float | None, curve_episodes: int
     ) -> None:
         self._simulate, self._stream, self._threshold = simulate, stream, threshold
-        self._curve_seeds = self._seeds(curve_episodes)
+        self._curve_seeds = evaluation_seeds(stream, curve_episodes)
         self.rows: list[Row] = []
         self.episodes = 0
         self.episodes_to_threshold: int | None = None
@@ -63,7 +64,7 @@ class Evaluator:
             self.kept, self.kept_return = policy, -math.inf if math.isnan(mean) else mean
 
     def _confirm(self, policy: Policy, threshold: float, spent: int) -> float | None:
-        seeds = self._seeds(CONFIRMATION_EPISODES, spent)
+        seeds = evaluation_seeds(self._stream, CONFIRMATION_EPISODES, spent)
         returns: list[float] = []
         for start in range(0, len(seeds), _CONFIRMATION_ROUND):
             round_seeds = seeds[start : start + _CONFIRMATION_ROUND]
@@ -77,10 +78,6 @@ class Evaluator:
         episodes = self._simulate(name, Batch([policy] * len(seeds), seeds))
         self.episodes += len(episodes)
         return [math.nan if episode.unstable else episode.total for episode in episodes]
-
-    def _seeds(self, count: int, *occasion: int) -> list[int]:
-        stream = np.random.SeedSequence(self._stream.entropy, spawn_key=(*self._stream.spawn_key, *occasion))
-        return [int(seed) for seed in np.random.default_rng(stream).integers(2**63, size=count)]
 
     def state(self) -> dict[str, Any]:
         return {

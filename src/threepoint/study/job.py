@@ -17,7 +17,7 @@ from threepoint.methods.base import RunSettings
 from threepoint.study import defaults
 from threepoint.values import explain
 
-_REVISIONS = ("engine_revision", "method_revision")
+IDENTITY = ("env", "method", "repeats", "seed", "settings")
 
 
 class Given(NamedTuple):
@@ -40,7 +40,7 @@ class Job:
     stop_at_threshold: bool = False
 
     def identity(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("env", "method", "repeats", "seed", "settings")}
+        return {name: getattr(self, name) for name in IDENTITY}
 
     def require_same_run(self, stored: Mapping[str, Any], folder: Path) -> None:
         if differences := self.differences(stored):
@@ -63,7 +63,7 @@ class Job:
         ]
 
     def method_settings(self) -> RunSettings:
-        own = {name: value for name, value in self.settings.items() if name not in _REVISIONS}
+        own = {name: value for name, value in self.settings.items() if name not in revisions(self.method)}
         return METHODS[self.method].Settings(**own)
 
     def to_json(self) -> str:
@@ -95,4 +95,8 @@ def resolve_settings(env: str, method: str, given: Mapping[str, Given], tuned: b
         culprit = given.get(str(path[0])) if path else next(reversed(list(given.values())), None)
         place = culprit.place if culprit else "config/"
         raise UserError(f"{place}: in the settings of {method}, {complaint}") from None
-    return settings | dict(zip(_REVISIONS, (control.REVISION, METHODS[method].revision), strict=True))
+    return settings | revisions(method)
+
+
+def revisions(method: str) -> dict[str, int]:
+    return {"engine_revision": control.REVISION, "method_revision": METHODS[method].revision}

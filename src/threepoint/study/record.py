@@ -1,5 +1,7 @@
 """A run's folder: run.json, curve.csv and policy.npz."""
 
+import csv
+import io
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -39,6 +41,20 @@ def read_record(folder: Path) -> dict[str, Any] | None:
     if missing := [key for key in _ESSENTIAL if key not in record]:
         raise UserError(f"{path} is damaged: it has no {missing[0]!r}. {advice}")
     return record
+
+
+def read_curve(folder: Path) -> list[Row]:
+    path = folder / CURVE
+    try:
+        text = path.read_text()
+        header, *lines = csv.reader(io.StringIO(text))
+        if tuple(header) != Row._fields or not lines or not text.endswith("\n"):
+            raise ValueError("it is cut short, or has other columns")
+        return [Row(int(a), int(b), int(c), float(d), float(e)) for a, b, c, d, e in lines]
+    except (OSError, ValueError, csv.Error) as error:
+        raise UserError(
+            f"{path} is damaged ({error}). Delete it, and the same command writes it again."
+        ) from None
 
 
 def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:

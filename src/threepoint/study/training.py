@@ -20,6 +20,7 @@ from threepoint.study.journal import Journal
 from threepoint.study.lock import lock
 from threepoint.study.provenance import provenance
 from threepoint.study.record import RECORD, finished_record, write_run
+from threepoint.study.seeds import streams
 
 CHECKPOINT_SECONDS = 10.0
 _DIVERGED_AFTER = 100  # unstable training episodes in a row
@@ -55,7 +56,7 @@ class Run:
     def __init__(self, job: Job, folder: Path, engine: Engine, watch: Watcher) -> None:
         self.job, self.folder, self._watch = job, folder, watch
         task, settings, kind = engine.task, job.method_settings(), METHODS[job.method]
-        directions, training, evaluation = np.random.SeedSequence(job.seed).spawn(3)
+        directions, training, evaluation = streams(job.seed)
         shape = Shape(task.id, task.observations, task.actions, task.max_steps)
         self.journal = Journal(engine.run, self._after_episode)
         self.counter = Counter(shape, self.journal.simulate, np.random.default_rng(training), job.budget)

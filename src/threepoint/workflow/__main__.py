@@ -1,15 +1,15 @@
 """The jobs that the workflow's rules run: python -m threepoint.workflow JOB ARGUMENT..."""
 
 import json
-import os
 import sys
 from pathlib import Path
 
+from threepoint.control import without_opengl
 from threepoint.errors import report_errors
 
 
 def train(job_json: str, folder: str, threads: str) -> None:
-    os.environ["MUJOCO_GL"] = "disable"  # training draws nothing, and must not fail for want of OpenGL
+    without_opengl()
     from threepoint.study.job import Job
     from threepoint.study.process import outcome, train_in_this_process
 
