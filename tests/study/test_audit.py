@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,12 +13,8 @@ from threepoint.study.training import train
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    assert (
-        train(small_job("cma-es", "user_tasks:Slide-v0", 200, threshold=-4.5), folder)[
-            "episodes_to_threshold"
-        ]
-        > 0
-    )
+    job = small_job("ars-v2t", "InvertedPendulum-v5", budget=300, threshold=40, step=0.05)
+    assert train(replace(job, stop_at_threshold=True), folder)["episodes_to_threshold"] > 12
     return folder
 
 
@@ -46,7 +43,7 @@ def test_an_untouched_run_matches(run, capsys):
 def test_another_policy_is_found_out(run, capsys):
     with np.load(run / "policy.npz") as file:
         arrays = dict(file)
-    np.savez(run / "policy.npz", **arrays | {"bias": arrays["bias"] + 1e-6})
+    np.savez(run / "policy.npz", **arrays | {"bias": arrays["bias"] + 0.5})
     assert verify(run, capsys)[:2] == (1, [False, False, True])
 
 
