@@ -104,7 +104,9 @@ def measure(task, policy, rounds):
                 engine += time_engine(one, policy, turn)
             gymnasium = sum(time_gymnasium(task, policy, episodes[seed], seed) for seed in seeds)
             pool = time_envpool(task, policy, steps) if importlib.util.find_spec("envpool") else np.nan
-            speedup = time_engine(one, policy, seeds) / time_engine(two, policy, seeds)
+            speedup = np.median(
+                [time_engine(one, policy, seeds) / time_engine(two, policy, seeds) for _ in range(3)]
+            )
             timings.append([1e6 * floor / steps, engine / floor, gymnasium / floor, pool / floor, speedup])
     return steps / len(episodes), np.median(timings, axis=0)
 
@@ -112,7 +114,7 @@ def measure(task, policy, rounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("policies", nargs="*", type=Path)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     policies = [Policy.load(path) for path in arguments.policies] or [random_policy(Task(t)) for t in TASKS]
     print("| task | steps per episode | floor, µs per step | engine | Gymnasium | EnvPool | two threads |")

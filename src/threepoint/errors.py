@@ -30,7 +30,10 @@ def report_errors(action: Callable[[], None]) -> int:
         print(f"threepoint: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("threepoint: interrupted. The same command carries on from here.", file=sys.stderr)
+        print(
+            "threepoint: interrupted. Any training is saved, and the same command resumes it.",
+            file=sys.stderr,
+        )
         return 130
     finally:
         log.removeHandler(handler)

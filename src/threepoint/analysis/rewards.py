@@ -1,10 +1,11 @@
 """The paper's reward figure."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
@@ -27,18 +28,7 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "epi
             k = main_repeats(env, method_runs["repeats"].unique())
             cell = method_runs[method_runs["repeats"] == k]
             shown_ks |= {k} if has_repeats(cell).any() else set()
-            sns.lineplot(
-                on_common_grid(cell, by_cell.get_group((env, method, k)), against),
-                x=against,
-                y="eval_return",
-                errorbar=("pi", 100),
-                err_kws={"alpha": 0.15, "linewidth": 0},
-                markevery=(10 + 7 * index % 40, 40),  # staggered, so that equal curves both show
-                markersize=5,
-                markeredgewidth=0,
-                ax=axes,
-                **methods[method],
-            )
+            _draw(axes, cell, by_cell.get_group((env, method, k)), against, methods[method], index)
         for threshold in task_runs["threshold"].dropna().unique():
             axes.axhline(threshold, **THRESHOLD_LINE)
         title = env + (f", K = {', '.join(map(str, sorted(shown_ks)))}" if shown_ks else "")
@@ -56,15 +46,28 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "epi
     return figure
 
 
-def on_common_grid(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis) -> pd.DataFrame:
-    """One cell's curves at shared positions, as far as every seed was measured.
+def _draw(
+    axes: Axes, runs: pd.DataFrame, curves: pd.DataFrame, against: Axis, look: dict[str, Any], index: int
+) -> None:
+    """A seed that has ended keeps its last value, so that the mean is always of all seeds.
 
-    A seed that was stopped at the threshold keeps its last value, so the mean is always of all seeds.
+    The line is dotted from where one of them had run out of budget.
     """
     ends = curves.groupby("seed")[against].max()
-    spent_ends = ends[runs.loc[~runs["stopped_by"].isin(["threshold", "divergence"]), "seed"]]
-    positions = np.linspace(0, spent_ends.min() if len(spent_ends) else ends.max(), _GRID_POINTS)
-    values = [
-        np.interp(positions, curve[against], curve["eval_return"]) for _, curve in curves.groupby("seed")
-    ]
-    return pd.DataFrame({against: np.tile(positions, len(values)), "eval_return": np.concatenate(values)})
+    spent = ends[runs.loc[runs["stopped_by"].isin(["episodes", "steps"]), "seed"]]
+    measured = spent.min() if len(spent) else ends.max()
+
+    def on_grid(start: float, stop: float) -> pd.DataFrame:
+        positions = np.linspace(start, stop, _GRID_POINTS)
+        values = [
+            np.interp(positions, curve[against], curve["eval_return"]) for _, curve in curves.groupby("seed")
+        ]
+        return pd.DataFrame({"x": np.tile(positions, len(values)), "y": np.concatenate(values)})
+
+    band = {"errorbar": ("pi", 100), "err_kws": {"alpha": 0.15, "linewidth": 0}}
+    staggered = (10 + 7 * index % 40, 40)  # so that equal curves both show
+    marks = {"markevery": staggered, "markersize": 5, "markeredgewidth": 0}
+    sns.lineplot(on_grid(0, measured), x="x", y="y", ax=axes, **band, **marks, **look)
+    if ends.max() > measured:
+        held = on_grid(measured, ends.max())
+        sns.lineplot(held, x="x", y="y", ax=axes, **band, color=look["color"], linestyle=":")

@@ -1,7 +1,6 @@
 """The plan behind one call of Snakemake: the files to ask for, and the job behind each."""
 
 import os
-import shlex
 import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property, wraps
@@ -17,6 +16,7 @@ from threepoint.study.lock import lock
 from threepoint.study.plan import Study, plan_study, task_folder
 from threepoint.study.record import finished_record
 from threepoint.study.tuning import RUNGS, Search, Tuning, plan_tuning, tuning_folder
+from threepoint.workflow.slurm import mend_slurm_plugins
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -47,7 +47,7 @@ class Context:
     def __init__(self, workflow: Any, default_study: str | None) -> None:
         settings = workflow.config_settings
         self._workflow = workflow
-        _mend_slurm_plugins()
+        mend_slurm_plugins()
         self._documents = read_user_documents(settings.configfiles, settings.config_args or ())
         self._default = Path(default_study) if default_study else None
         self.study: Study = plan_study(self._documents, self._default)
@@ -165,21 +165,3 @@ class Context:
 
 def _marker(folder: Path, job: Job) -> str:
     return f"{folder}/.done-{job.digest}"
-
-
-def _mend_slurm_plugins() -> None:
-    """They leave Python's path unquoted, and wait for ever on two of the ways in which a job can end."""
-    import snakemake_executor_plugin_slurm as slurm
-    import snakemake_executor_plugin_slurm_jobstep as jobstep
-    from snakemake_executor_plugin_slurm.job_status_query import query_job_status
-
-    async def query(*arguments: Any) -> tuple[dict[str, str] | None, float | None]:
-        states, seconds = await query_job_status(*arguments)
-        for job, state in (states or {}).items():
-            if state.startswith(("PREEMPTED", "CANCELLED by")):
-                states[job] = "CANCELLED"
-        return states, seconds
-
-    slurm.query_job_status = query
-    for plugin in (slurm, jobstep):
-        plugin.Executor.get_python_executable = lambda executor: shlex.quote(sys.executable)
