@@ -20,6 +20,8 @@ rule all:
         rules.rewards.output,
         rules.repeats.output,
         rules.theory.output if PLAN.study.theory else [],
+    message:
+        "The study is complete."
 
 
 onstart:

@@ -28,9 +28,9 @@ ars-v1t: *ars
 # Swimmer pays for a gait only over hundreds of steps, so the discount and GAE must both be close to 1.
 ng-lin:
   all: {shift: 0}
-  Swimmer-v5: {discount: 0.9999, gae: 0.995}
+  Swimmer-v5: {discount: 0.9999, gae: 0.995, initial_std: 0.3}
   Ant-v5: {initial_std: 0.3}
-  Humanoid-v5: {initial_std: 0.3, batch_episodes: 40}
+  Humanoid-v5: {initial_std: 0.3, batch_episodes: 20}
 trpo-nn:
   all: {shift: 0}
   Swimmer-v5: {discount: 0.9999, gae: 0.995}

@@ -47,6 +47,7 @@ def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 def add_legend(figure: Figure, methods: dict[str, dict[str, Any]], extras: Sequence[Line2D] = ()) -> None:
     handles = [*(Line2D([], [], label=label(method), **look) for method, look in methods.items()), *extras]
-    fitting = int(figure.get_figwidth() / 1.25)
+    inches = 0.55 + 0.065 * max(len(str(handle.get_label())) for handle in handles)
+    fitting = max(1, int(figure.get_figwidth() / inches))
     columns = math.ceil(len(handles) / math.ceil(len(handles) / fitting))
     figure.legend(handles=handles, loc="outside lower center", ncols=columns)

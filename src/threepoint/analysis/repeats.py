@@ -32,6 +32,8 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
             _draw(above, below, cells, {k: place + offset for place, k in enumerate(ks)}, methods[method])
         for threshold in task["threshold"].dropna().unique():
             above.axhline(threshold, **THRESHOLD_LINE)
+        above.update_datalim([(0, 0)])  # or runs that all stopped at the threshold would look far apart
+        above.autoscale_view()
         above.set(title=env, ylabel="Best reward")
         below.set(ylabel="Episodes to the threshold", ylim=(0, 1.08 * task["budget"].max()))
         if task["threshold"].isna().all():

@@ -95,11 +95,11 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
         axes.plot(values[winner.index], winner["best_return_mean"], **_WINNER)
         for threshold in search["threshold"].dropna().unique():
             axes.axhline(threshold, **THRESHOLD_LINE)
-        axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Best reward, mean of seeds")
+        axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Mean best reward")
         axes.margins(0.08)
         axes.yaxis.set_major_formatter(NUMBERS)
     extras = [
-        Line2D([], [], label=f"{share:.0%} of budget", color="0.25", marker="o", **_rung_look(rung))
+        Line2D([], [], label=f"{share:.0%} run", color="0.25", marker="o", **_rung_look(rung))
         for rung, (share, _) in enumerate(RUNGS)
     ]
     extras += [Line2D([], [], label="Winner", **_WINNER), Line2D([], [], label="Threshold", **THRESHOLD_LINE)]
