@@ -138,7 +138,9 @@ def test_a_failed_job_stops_no_other_and_costs_no_record(checkout):
     assert "the rink has melted" in output and re.search(r"Melted-v0 .*\| missing", output)
     table = rows(study / "tables" / "thresholds.csv")
     assert [(row["seeds"], row["missing"]) for row in table] == [("0", "1"), ("1", "0")]
-    assert main(["table", str(study)]) == 0
+    (outdated := study / "reports" / "thresholds.html").parent.mkdir()
+    outdated.touch()
+    assert main(["table", str(study)]) == 0 and not outdated.exists()
 
     run(checkout, *flags, "episodes=12", SLIDE_IS_MENDED="yes")
     melted, slide = sorted(study.glob("runs/*/stp/k2/seed0"))
@@ -173,10 +175,18 @@ def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):
     assert not (checkout / "results").exists()
 
 
-def test_plain_snakemake_reports_a_faulty_config_without_a_traceback(checkout):
-    (checkout / "mine.yaml").write_text("seeds: [0]\nseeds: [1]\n")
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ("seeds: [0]\nseeds: [1]", "mine.yaml, line 2: duplicate key 'seeds'"),
+        ("envs: swimmer, cartpole", "must be Box"),
+    ],
+)
+def test_plain_snakemake_refuses_a_faulty_config_without_a_traceback(checkout, config, message):
+    (checkout / "mine.yaml").write_text(config)
     output = run(checkout, "--configfile", "mine.yaml", via=PLAIN, status=2)
-    assert "mine.yaml, line 2: duplicate key 'seeds'" in output and "Traceback" not in output
+    assert message in output and "Traceback" not in output
+    assert not (checkout / "results").exists()
 
 
 def test_notebooks_are_stored_without_outputs():

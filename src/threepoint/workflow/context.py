@@ -3,10 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TextIO, TypeVar
 
+from threepoint.control import without_opengl
+from threepoint.control.locomotion import LOCOMOTION
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.study import cost
@@ -154,6 +156,8 @@ class Context:
         if not self._workflow.dryrun:
             for method in {job.method for job in left.values()}:
                 METHODS[method].check_installed()
+            for env in {job.env for job in left.values()} - LOCOMOTION.keys():
+                _check_task(env)
         return list(left.values())
 
     def _announce(self, what: str, seconds: float) -> None:
@@ -161,6 +165,14 @@ class Context:
             hours = f"{seconds / 3600:,.{0 if seconds > 36_000 else 2}f}"
             what += f", an estimated {hours} core-hours if no episode and no run ends early"
         print(f"{what}.", file=sys.stderr)
+
+
+@cache
+def _check_task(env: str) -> None:
+    without_opengl()
+    from threepoint.control.task import Task
+
+    Task(env).env.close()
 
 
 def _marker(folder: Path, job: Job) -> str:

@@ -22,4 +22,6 @@ def write_partial_tables(folder: Path) -> str:
 
     table = threshold_table(gather(Study.load(folder))[0])
     write_thresholds(table, folder)
+    if table["missing"].any():  # outdated now, and its absence has the workflow make the whole table again
+        (folder / "reports" / "thresholds.html").unlink(missing_ok=True)
     return f"{markdown(table)}\nWrote {folder}/tables/thresholds.csv, .md and .tex"
