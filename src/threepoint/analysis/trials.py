@@ -12,6 +12,7 @@ import pandas as pd
 import yaml
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
@@ -88,7 +89,9 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
             values = values.map(str)
         elif values.min() > 0 and values.max() > 8 * values.min():
             axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
             axes.xaxis.set_major_formatter(NUMBERS)
+            axes.xaxis.set_minor_formatter(NullFormatter())
         for rung, rows in last.groupby("rung"):
             axes.plot(values[rows.index], rows["best_return_mean"], **methods[method], **_rung_look(rung))
         winner = winners(last)
