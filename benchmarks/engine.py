@@ -65,6 +65,13 @@ def time_engine(engine, policy, seeds):
     return time.perf_counter() - start
 
 
+def time_threads(one, two, policy, seeds):
+    """The gain of two threads, and the cores that they keep busy, which a slow core does not lower."""
+    alone, cpu = time_engine(one, policy, seeds), time.process_time()
+    together = time_engine(two, policy, seeds)
+    return alone / together, (time.process_time() - cpu) / together
+
+
 def time_gymnasium(task, policy, actions, seed):
     """It computes the policy's action but applies the recorded one, to stay on the same trajectory."""
     start = time.perf_counter()
@@ -93,7 +100,8 @@ def measure(task, policy, rounds):
     episodes = record(task, policy)
     seeds = range(len(episodes))
     steps, timings = sum(map(len, episodes)), []
-    batch = 3 * TASKS.get(task.id, 4)  # the episodes of one SMTP iteration
+    # Short turns, and never more episodes than one SMTP iteration hands to the engine.
+    batch = min(3 * TASKS.get(task.id, 4), max(1, 1000 * len(episodes) // steps))
     time_floor(task, episodes[0], 0)  # compiles
     with Engine(task) as one, Engine(task, threads=2) as two:
         for _ in range(rounds):
@@ -104,10 +112,9 @@ def measure(task, policy, rounds):
                 engine += time_engine(one, policy, turn)
             gymnasium = sum(time_gymnasium(task, policy, episodes[seed], seed) for seed in seeds)
             pool = time_envpool(task, policy, steps) if importlib.util.find_spec("envpool") else np.nan
-            speedup = np.median(
-                [time_engine(one, policy, seeds) / time_engine(two, policy, seeds) for _ in range(3)]
-            )
-            timings.append([1e6 * floor / steps, engine / floor, gymnasium / floor, pool / floor, speedup])
+            speedup, busy = np.median([time_threads(one, two, policy, seeds) for _ in range(3)], axis=0)
+            ratios = [engine / floor, gymnasium / floor, pool / floor]
+            timings.append([1e6 * floor / steps, *ratios, speedup, busy])
     return steps / len(episodes), np.median(timings, axis=0)
 
 
@@ -117,8 +124,8 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     policies = [Policy.load(path) for path in arguments.policies] or [random_policy(Task(t)) for t in TASKS]
-    print("| task | steps per episode | floor, µs per step | engine | Gymnasium | EnvPool | two threads |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| task | episode | floor, µs | engine | Gymnasium | EnvPool | two threads | cores busy |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for policy in policies:
         length, (floor, *ratios) = measure(Task(policy.env), policy, arguments.rounds)
         cells = ["not installed" if np.isnan(ratio) else f"{ratio:.3f}" for ratio in ratios]
