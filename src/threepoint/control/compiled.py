@@ -26,16 +26,16 @@ class CompiledSimulator:
 
     def run(self, batch: Batch) -> list[Episode]:
         """One call for the batch: once the physics has filled the caches, Python is ten times slower."""
-        task, policies, count = self._task, batch.policies, len(batch.seeds)
+        task, policies, count = self._task, list(dict.fromkeys(batch.policies)), len(batch.seeds)
         widths = [task.observations, *(len(bias) for _, bias in policies[0].layers)]
-        flat = {policy: _flatten(policy) for policy in set(policies)}
         inputs = kernel.Inputs(
             starts=np.array([self._start(seed) for seed in batch.seeds]),
-            parameters=np.array([flat[policy] for policy in policies]),
+            noise=np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds]),
+            policies=np.array([policies.index(policy) for policy in batch.policies]),
+            parameters=np.array([_flatten(policy) for policy in policies]),
             obs_mean=np.array([policy.obs_mean for policy in policies]),
             obs_std=np.array([policy.obs_std for policy in policies]),
             clip=np.array([policy.clip for policy in policies]),
-            noise=np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds]),
             widths=np.array(widths),
         )
         rows = task.max_steps if batch.record else 0

@@ -58,15 +58,19 @@ class World(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """The first axis runs over the episodes, except in `widths`."""
+    """Episodes that share a policy share its arrays, which keeps them in the processor's cache."""
 
+    # For each episode:
     starts: Array  # qpos, then qvel
+    noise: Array
+    policies: NDArray[np.int64]
+    # For each policy:
     parameters: Array  # for each layer its transposed weights, then its bias
     obs_mean: Array
     obs_std: Array
     clip: NDArray[np.bool_]
-    noise: Array
-    widths: NDArray[np.int64]  # of the observation and of each layer
+    # For the observation and each layer:
+    widths: NDArray[np.int64]
 
 
 class Outputs(NamedTuple):
@@ -101,7 +105,7 @@ def _reset(world: World, start: Array) -> None:
 def _run_episode(world: World, inputs: Inputs, outputs: Outputs, episode: int, scratch: Array) -> None:
     observation, action = scratch[0, : inputs.widths[0]], scratch[1, : len(world.ctrl)]
     origin, offsets, squares = outputs.sums[episode, 0], outputs.sums[episode, 1], outputs.sums[episode, 2]
-    noise, recording = inputs.noise[episode], outputs.rewards.size > 0
+    policy, noise, recording = inputs.policies[episode], inputs.noise[episode], outputs.rewards.size > 0
     _observe(world, observation)
     _copy(observation, origin)
     position = _tracked_position(world)
@@ -112,12 +116,12 @@ def _run_episode(world: World, inputs: Inputs, outputs: Outputs, episode: int, s
             offset = observation[i] - origin[i]
             offsets[i] += offset
             squares[i] += offset * offset
-        _act(inputs, episode, scratch)
+        _act(inputs, policy, scratch)
         for i in range(len(action)):
             if len(noise):
                 action[i] += noise[length, i]
             low, high = world.action_range[i, 0], world.action_range[i, 1]
-            world.ctrl[i] = _clip(action[i], low, high) if inputs.clip[episode] else action[i]
+            world.ctrl[i] = _clip(action[i], low, high) if inputs.clip[policy] else action[i]
         if recording:
             _copy(observation, outputs.observations[episode, length])
             _copy(action, outputs.actions[episode, length])
@@ -146,10 +150,10 @@ def _run_episode(world: World, inputs: Inputs, outputs: Outputs, episode: int, s
 
 
 @_compiled
-def _act(inputs: Inputs, episode: int, scratch: Array) -> None:
+def _act(inputs: Inputs, policy: int, scratch: Array) -> None:
     """From the observation in the first row of `scratch` to the action in the second."""
     observation, output, signal = scratch[0], scratch[1], scratch[2]
-    parameters, mean, std = inputs.parameters[episode], inputs.obs_mean[episode], inputs.obs_std[episode]
+    parameters, mean, std = inputs.parameters[policy], inputs.obs_mean[policy], inputs.obs_std[policy]
     for i in range(len(mean)):
         signal[i] = (observation[i] - mean[i]) / std[i]
     cursor = 0
