@@ -1,0 +1,19 @@
+# Can evaluating the average x explain the paper's gap between STP and SMTP? The first method is the reference.
+envs: [Swimmer-v5, Hopper-v5]
+methods: [beta-0, beta-0.5-x, beta-0.5-z, beta-0.9-x, beta-0.9-z]
+variants:
+  beta-0: {method: smtp, momentum: 0}
+  beta-0.5-x: {method: smtp, momentum: 0.5, evaluate: x}
+  beta-0.5-z: {method: smtp, momentum: 0.5, evaluate: z}
+  beta-0.9-x: {method: smtp, momentum: 0.9, evaluate: x}
+  beta-0.9-z: {method: smtp, momentum: 0.9, evaluate: z}
+stop_at_threshold: true
+overrides:
+  - {envs: Swimmer-v5, seeds: 0-9, episodes: 1000}
+  - {envs: Hopper-v5, seeds: 0-4, episodes: 10000}
+
+  # Every variant has SMTP's own effective step, step / (1 − momentum). A test keeps them equal.
+  - {envs: Swimmer-v5, methods: beta-0, settings: {step: 0.532}}
+  - {envs: Swimmer-v5, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.0532}}
+  - {envs: Hopper-v5, methods: beta-0, settings: {step: 0.06}}
+  - {envs: Hopper-v5, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.006}}
