@@ -142,7 +142,7 @@ def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):
 
 
 def test_analysis_never_imports_the_simulator():
-    modules = "threepoint.analysis.rewards, threepoint.analysis.trials, threepoint.analysis.typeset"
+    modules = "threepoint.analysis.rewards, threepoint.analysis.trials, threepoint.report.build"
     code = f"import sys, {modules}; print(sorted({{'mujoco', 'numba', 'torch'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 

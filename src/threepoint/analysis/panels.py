@@ -30,6 +30,14 @@ def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     return figure, list(grid.flat[:count])
 
 
+def notice(text: str) -> Figure:
+    """Stands in for a figure that has nothing to show."""
+    figure, (axes,) = panels(1)
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center")
+    return figure
+
+
 def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A variant, or a method of the user's, takes a colour that no other in the study has."""
     methods = list(dict.fromkeys(methods))

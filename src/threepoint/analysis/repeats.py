@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from threepoint.analysis import statistics
 from threepoint.analysis.labels import has_repeats
-from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
+from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, notice, panels
 
 
 def repeats_figure(runs: pd.DataFrame) -> Figure:
@@ -18,10 +18,7 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
     methods = looks(runs["method"])
     runs = runs[has_repeats(runs) & (runs["status"] != "missing")]
     if runs.empty:
-        figure, (axes,) = panels(1)
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, "No method in this study has a K.", ha="center")
-        return figure
+        return notice("No finished run of this study has a K.")
 
     tasks = runs["env"].nunique()
     figure, grid = panels(2 * tasks, columns=tasks)

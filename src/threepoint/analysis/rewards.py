@@ -19,12 +19,16 @@ _GRID_POINTS = 200
 
 
 def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "episodes") -> Figure:
-    """For each task, the mean of the seeds, a band from the worst to the best, and the threshold."""
-    figure, grid = panels(runs["env"].nunique())
+    """For each task, the mean of the seeds, a band from the worst to the best, and the threshold.
+
+    A cell with a missing seed is left out.
+    """
     methods, by_cell = looks(runs["method"]), curves.groupby(CELL)
+    runs = runs[runs["status"].ne("missing").groupby([runs[key] for key in CELL]).transform("all")]
+    figure, grid = panels(runs["env"].nunique())
     for axes, (env, task_runs) in zip(grid, runs.groupby("env", sort=False), strict=True):
-        finished, shown_ks = task_runs[task_runs["status"] != "missing"], set()
-        for index, (method, method_runs) in enumerate(finished.groupby("method", sort=False)):
+        shown_ks = set()
+        for index, (method, method_runs) in enumerate(task_runs.groupby("method", sort=False)):
             k = main_repeats(env, method_runs["repeats"].unique())
             cell = method_runs[method_runs["repeats"] == k]
             shown_ks |= {k} if has_repeats(cell).any() else set()
@@ -40,9 +44,8 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "epi
         axes.xaxis.set_major_formatter(NUMBERS if against == "episodes" else EngFormatter(sep=""))
         axes.yaxis.set_major_formatter(NUMBERS)
     has_threshold = runs["threshold"].notna().any()
-    add_legend(
-        figure, methods, [Line2D([], [], label="Threshold", **THRESHOLD_LINE)] if has_threshold else []
-    )
+    shown = {method: look for method, look in methods.items() if method in set(runs["method"])}
+    add_legend(figure, shown, [Line2D([], [], label="Threshold", **THRESHOLD_LINE)] if has_threshold else [])
     return figure
 
 

@@ -15,7 +15,8 @@ from threepoint.study.record import finished_record, read_curve
 
 CELL = ["env", "method", "repeats"]
 RUN = [*CELL, "seed"]
-_OUTCOME = ["status", "episodes", "env_steps", "episodes_to_threshold", "paper_episodes_to_threshold"]
+_SPENT = ["episodes", "env_steps", "paper_episodes"]
+_OUTCOME = ["status", *_SPENT, "episodes_to_threshold", "paper_episodes_to_threshold"]
 _DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes", "seconds"]
 
 
@@ -52,7 +53,8 @@ def best_return(rows: Iterable[Row]) -> float:
 
 
 def _outcome(record: dict[str, Any], rows: list[Row], job: Job) -> dict[str, Any]:
-    outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)} | {"best_return": best_return(rows)}
+    outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)}
+    outcome |= {"best_return": best_return(rows), "paper_episodes": rows[-1].paper_episodes}
     if record["episodes"] > job.budget:
         cut = {"episodes": rows[-1].episodes, "env_steps": rows[-1].env_steps}
         outcome |= cut | {"status": "budget", "stopped_by": "episodes"}

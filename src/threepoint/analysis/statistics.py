@@ -1,12 +1,26 @@
 """Statistics of counts that are censored: a seed that missed the threshold has an infinite count."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-_RESAMPLES, _BLOCK = 2000, 200  # in blocks, to bound the memory with thousands of seeds
+_RESAMPLES, _BLOCK = 10_000, 200  # in blocks, to bound the memory with thousands of seeds
+_TAILS = [0.025, 0.975]
+
+
+class Estimate(NamedTuple):
+    """A value with its 95 % interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec}} [{self.low:{spec}} to {self.high:{spec}}]"
 
 
 def censored(counts: pd.Series) -> NDArray[np.float64]:
@@ -24,13 +38,30 @@ def median(counts: NDArray[np.float64]) -> float:
     return _finite(np.median(counts))
 
 
-def median_interval(counts: NDArray[np.float64], level: float = 0.95) -> tuple[float, float]:
-    """A percentile bootstrap over the seeds. An infinite end lies beyond the budget."""
+def median_interval(counts: NDArray[np.float64]) -> tuple[float, float]:
+    """An infinite end lies beyond the budget."""
+    return _bootstrap(lambda seeds: np.median(counts[seeds], axis=-1), len(counts))[1:]
+
+
+def mean_estimate(values: NDArray[np.float64]) -> Estimate:
+    return _bootstrap(lambda seeds: values[seeds].mean(axis=-1), len(values))
+
+
+def ratio_of_means(above: NDArray[np.float64], below: NDArray[np.float64]) -> Estimate:
+    """For values on the same seeds. They are resampled in pairs, because a seed also fixes the directions."""
+    return _bootstrap(lambda seeds: above[seeds].mean(axis=-1) / below[seeds].mean(axis=-1), len(above))
+
+
+def percentiles(values: NDArray[np.float64]) -> Estimate:
+    """The median, and the range of the middle 95 %."""
+    return Estimate(*np.quantile(values, [0.5, *_TAILS], method="closest_observation").tolist())
+
+
+def _bootstrap(statistic: Callable[[NDArray[np.int64]], NDArray[np.float64]], seeds: int) -> Estimate:
+    """A percentile bootstrap. `statistic` gets the seeds' indices along its last axis."""
     random = np.random.default_rng(0)
-    blocks = (random.choice(counts, (_BLOCK, len(counts))) for _ in range(_RESAMPLES // _BLOCK))
-    medians = np.concatenate([np.median(block, axis=1) for block in blocks])
-    low, high = np.quantile(medians, [(1 - level) / 2, (1 + level) / 2], method="closest_observation")
-    return float(low), float(high)
+    blocks = [statistic(random.integers(seeds, size=(_BLOCK, seeds))) for _ in range(_RESAMPLES // _BLOCK)]
+    return percentiles(np.concatenate(blocks))._replace(value=float(statistic(np.arange(seeds))))
 
 
 def _finite(value: float | np.floating) -> float:

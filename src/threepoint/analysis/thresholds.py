@@ -12,10 +12,14 @@ from threepoint.resources import CONFIG
 _STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", "paper_episodes_median"]
 
 
-def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
+def published_table() -> pd.DataFrame:
+    """The paper's counts as text, by task and method."""
     published = pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
-    published.index = published["task"] + "-v5"
-    rows = []
+    return published.set_index(published["task"] + "-v5")
+
+
+def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
+    published, rows = published_table(), []
     for (env, method, repeats), cell in runs.groupby(CELL, sort=False):
         row = {"env": env, "method": method, "repeats": repeats, **_summarise(cell), "published": None}
         # A count at another threshold is not comparable with the paper's.

@@ -34,11 +34,18 @@ def write_thresholds(table: pd.DataFrame, study_folder: str | Path) -> None:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    rows = [[_escape_markdown("; ".join(lines)) for lines in row] for row in _grid(table)]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows]
-    return "\n".join([*lines, "", NOTE, ""])
+    return f"{markdown_grid(table)}\n\n{NOTE}\n"
+
+
+def markdown_grid(table: pd.DataFrame) -> str:
+    return markdown_rows([[_escape_markdown("; ".join(lines)) for lines in row] for row in _grid(table)])
+
+
+def markdown_rows(rows: list[list[str]], aligned: bool = True) -> str:
+    """The first row is the header."""
+    widths = [max(3, *map(len, column)) if aligned else 3 for column in zip(*rows, strict=True)]
+    ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
+    return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in ruled)
 
 
 def latex(table: pd.DataFrame) -> str:
@@ -73,26 +80,35 @@ def _grid(table: pd.DataFrame) -> Grid:
             heading = [[], []]
         published = dict(cells.dropna(subset="published")[["method", "published"]].to_numpy())
         if published:
-            texts = (published.get(method, "") for method in methods)
-            grid.append(
-                [[], [], ["paper"], *([f"{int(text):,}" if text.isdigit() else text] for text in texts)]
-            )
+            grid.append([[], [], ["paper"], *([published_text(published.get(m, ""))] for m in methods)])
     return grid
+
+
+def published_text(count: str) -> str:
+    return f"{int(count):,}" if count.isdigit() else count
+
+
+def budget_text(cell: Any) -> str:
+    return f"{cell.budget:,}" + ("" if pd.isna(cell.max_steps) else f" or {cell.max_steps:,} steps")
+
+
+def median_text(cell: Any) -> str:
+    """With its interval. Empty where there is no median."""
+    text = "" if math.isnan(cell.episodes_median) else f"{cell.episodes_median:,.0f}"
+    if math.isnan(cell.median_low):
+        return text
+    high = f"{cell.median_high:,.0f}" if math.isfinite(cell.median_high) else f">{cell.budget:,}"
+    return f"{text} [{cell.median_low:,.0f} to {high}]"
 
 
 def _describe(cell: Any) -> list[str]:
     if cell.seeds == 0:
         return ["missing"]
-    limit = f"{cell.budget:,}" + ("" if pd.isna(cell.max_steps) else f" or {cell.max_steps:,} steps")
+    limit = budget_text(cell)
     missing = [f"{cell.missing} missing"] if cell.missing else []
     if math.isnan(cell.threshold):
         return [f"best return {cell.best_return_mean:,.1f}", f"{cell.seeds} run to {limit}", *missing]
-    lines = []
-    if not math.isnan(cell.episodes_median):
-        lines.append(f"{cell.episodes_median:,.0f}")
-    if not math.isnan(cell.median_low):
-        high = f"{cell.median_high:,.0f}" if math.isfinite(cell.median_high) else f">{cell.budget:,}"
-        lines[0] += f" [{cell.median_low:,.0f} to {high}]"
+    lines = [median] if (median := median_text(cell)) else []
     if not math.isnan(cell.episodes_mean) and cell.seeds > 1:
         lines.append(f"mean {cell.episodes_mean:,.0f}")
     return [*lines, f"{cell.reached}/{cell.seeds} in {limit}", *missing]
