@@ -10,6 +10,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/train.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/tune.smk"
+include: "workflow/rules/paper.smk"
 
 
 rule all:

@@ -1,31 +1,77 @@
 """What is published must be what the repository's settings and code would make now."""
 
 import json
+import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from threepoint.analysis.runs import gather, read_table
-from threepoint.analysis.thresholds import threshold_table
+from threepoint.analysis.runs import read_table
 from threepoint.analysis.trials import winners_config
-from threepoint.analysis.typeset import markdown
-from threepoint.study.layers import read_user_documents
-from threepoint.study.plan import Study, plan_study
+from threepoint.errors import UserError
+from threepoint.report.facts import facts_json
+from threepoint.report.pages import outdated_pages
+from threepoint.report.published import MAIN, MOMENTUM, Published
+from threepoint.study.plan import Study
+from threepoint.study.record import finished_record
+from threepoint.study.schema import FIRST_TUNING_SEED
 from threepoint.study.tuning import plan_tuning
+from threepoint.workflow.publish import shipped_study
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
 
 
+@pytest.fixture(scope="module")
+def published():
+    return Published(PUBLISHED)
+
+
 @pytest.mark.parametrize("name", sorted(path.parent.name for path in PUBLISHED.glob("*/runs")))
-def test_a_published_study_has_todays_settings_and_its_table_is_in_the_docs(name):
-    planned = Study(PUBLISHED / name, plan_study(read_user_documents([], [f"study={name}"])).cells)
-    assert Study.load(planned.folder) == planned
-    assert {path.parent for path in planned.folder.glob("runs/**/run.json")} == planned.runs().keys()
-    runs, _ = gather(planned)  # refuses a run with other settings or revisions
-    assert "missing" not in set(runs["status"])
-    table = markdown(threshold_table(runs)).partition("\n\n")[0]
-    assert any(table in page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+def test_each_published_run_has_todays_settings_and_revisions(name):
+    planned = shipped_study(name, PUBLISHED / name)
+    assert Study.load(planned.folder) == planned, "publish the study again"
+    runs = planned.runs()
+    for path in planned.folder.glob("runs/**/run.json"):
+        assert finished_record(path.parent, runs[path.parent])  # refuses other settings or revisions
+
+
+def test_the_replication_is_published_only_after_its_tuning(published):
+    untuned = {(search.env, search.name) for search in plan_tuning([]).searches}
+    untuned -= set(map(tuple, published.trials()[["env", "method"]].to_numpy()))
+    runs = pd.concat(runs for name, runs in published.runs.items() if name.startswith("replication"))
+    finished = runs[runs["status"] != "missing"]
+    assert len(finished) and not untuned & set(map(tuple, finished[["env", "base_method"]].to_numpy()))
+    assert finished["seed"].max() < FIRST_TUNING_SEED
+
+
+def test_the_momentum_variants_have_smtps_effective_step(published):
+    def effective(cell):
+        return cell.settings["step"] / (1 - cell.settings["momentum"])
+
+    smtp = {cell.env: effective(cell) for cell in published.studies[MAIN].cells if cell.name == "smtp"}
+    for cell in published.studies[MOMENTUM].cells:
+        assert effective(cell) == pytest.approx(smtp[cell.env]), cell.name
+
+
+def test_the_published_runs_stay_small():
+    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs/**/*.*")) < 30e6
+
+
+def test_the_readme_the_docs_and_the_report_are_up_to_date(published):
+    assert list(outdated_pages(published, ROOT)) == [], "run ./run paper"
+    assert (ROOT / "paper" / "facts.json").read_text() == facts_json(published), "run ./run paper"
+
+
+def test_an_edited_number_or_a_misspelt_block_is_noticed(published, tmp_path):
+    readme, text = tmp_path / "README.md", (ROOT / "README.md").read_text()
+    for block in ("verdict", "overview"):
+        readme.write_text(re.sub(rf"(?s)(begin {block} .*?)\d", r"\g<1>99", text, count=1))
+        assert outdated_pages(published, tmp_path) == {readme: text}
+    readme.write_text(text.replace("begin verdict", "begin verdikt"))
+    with pytest.raises(UserError, match="Did you mean 'verdict'"):
+        outdated_pages(published, tmp_path)
 
 
 def test_the_tuned_defaults_are_the_winners_of_the_published_trials():

@@ -11,6 +11,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import stored
 
@@ -167,6 +168,37 @@ def test_tuning_drops_poor_trials_and_names_a_winner(checkout):
     assert {row["trial"] for row in trials[3:]} == {row["trial"] for row in trials[:2]}
     assert f"step: {json.loads(trials[5]['settings'])['step']}" in output
     assert (tuning / "figures" / "trials.pdf").exists()
+
+
+def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkout):
+    refusal = run(checkout, "paper", status=2)
+    assert "needs the repository's results/published" in refusal and "Traceback" not in refusal
+
+    derived = shutil.ignore_patterns("logs", "reports", "figures", "runs.csv", "curves.csv")
+    for name in ("results/published", "paper", "docs"):
+        shutil.copytree(ROOT / name, checkout / name, ignore=derived)
+    (checkout / "README.md").write_text("<!-- begin overview -->\nstale\n<!-- end -->\n")
+    (checkout / "paper" / "threepoint.pdf").write_text("stale")
+    records = sorted(checkout.glob("results/published/*/runs/**/*.*"))
+    for path, modified in zip(records, np.random.default_rng(0).uniform(1e9, 3e9, len(records)), strict=True):
+        os.utime(path, (modified, modified))
+    before = [(path, path.stat().st_mtime) for path in records]
+
+    assert "train" not in jobs(output := run(checkout, "paper")) and "paper/threepoint.pdf" in output
+    after = sorted(checkout.glob("results/published/*/runs/**/*.*"))
+    assert [(path, path.stat().st_mtime) for path in after] == before
+    assert (checkout / "paper" / "threepoint.pdf").read_bytes().startswith(b"%PDF")
+    assert (checkout / "README.md").read_text() in (ROOT / "README.md").read_text()
+    assert "Nothing to be done" in run(checkout, "paper")
+
+    shutil.rmtree(checkout / "results/published/replication-k/runs/Swimmer-v5/smtp/k1/seed0")
+    assert jobs(run(checkout, "-n", "paper")).keys() == {
+        "published_runs",
+        "experiments",
+        "claims",
+        "paper",
+        "total",
+    }
 
 
 def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):

@@ -1,4 +1,5 @@
 import hashlib
+import os
 import shlex
 import sys
 
@@ -27,18 +28,31 @@ localrules:
     repeats,
     theory,
     tune,
+    published_runs,
+    published_thresholds,
+    published_rewards,
+    published_tuning,
+    published_theory,
+    experiments,
+    claims,
 
 
 # Code that shapes tables and figures. An edit to it redraws them, and simulates nothing.
 PACKAGE = Path(sys.modules["threepoint"].__file__).parent
 
 
-def code_digest(*patterns):
-    files = sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
+def digest(folder, *patterns):
+    """By content, because a fresh clone has arbitrary modification times."""
+    files = sorted(path for pattern in patterns for path in folder.glob(pattern))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
+def code_digest(*patterns):
+    return digest(PACKAGE, *patterns)
+
+
 ANALYSIS_CODE = code_digest("analysis/*.py", "style.py")
+REPORT_CODE = ANALYSIS_CODE + code_digest("report/*.py")
 
 
 def notebook(name):
@@ -58,6 +72,14 @@ def figure(folder, name, category="Figures"):
 def reports(folder, name):
     stem = f"{folder}/reports/{name}"
     return {"notebook": f"{stem}.ipynb", "html": in_report(f"{stem}.html", "notebook", "Notebooks")}
+
+
+def gathered(study):
+    return [f"{PUBLISHED}/{study}/tables/{name}.csv" for name in ("runs", "curves")]
+
+
+def all_gathered(wildcards):
+    return [path for study in PLAN.published_studies(PUBLISHED) for path in gathered(study.name)]
 
 
 def rung_table(search, rung):

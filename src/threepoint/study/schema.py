@@ -72,6 +72,12 @@ def _safe_name(name: str) -> str:
     return name
 
 
+def _not_reserved(name: str) -> str:
+    if name.lower() == "published":
+        raise ValueError("results/published holds the published runs; choose another name")
+    return name
+
+
 def _by_task(value: Any) -> Any:
     return value if isinstance(value, dict) else {ANY_TASK: value}
 
@@ -111,7 +117,7 @@ class Override(Choices):
 
 
 class StudyFile(Choices):
-    study: Name = ""
+    study: Annotated[Name, AfterValidator(_not_reserved)] = ""
     variants: dict[Annotated[Name, AfterValidator(plain_name)], dict[str, Any]] = {}
     overrides: Annotated[list[Override], BeforeValidator(_as_list)] = []
     theory: bool = False

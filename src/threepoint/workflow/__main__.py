@@ -33,6 +33,13 @@ def notebook(source: str, executed: str, html: str, folder: str) -> None:
     execute(Path(source), Path(executed), Path(html), folder)
 
 
+def paper() -> None:
+    from threepoint.report.build import build
+    from threepoint.resources import ROOT
+
+    build(ROOT)
+
+
 if __name__ == "__main__":
-    job = {function.__name__: function for function in (train, gather, notebook)}[sys.argv[1]]
+    job = {function.__name__: function for function in (train, gather, notebook, paper)}[sys.argv[1]]
     sys.exit(report_errors(lambda: job(*sys.argv[2:])))

@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from threepoint import style
 from threepoint.analysis.runs import read_table
-from threepoint.analysis.trials import SEARCH, trials_figure, winners_config
+from threepoint.analysis.trials import SEARCH, winners_config
 from threepoint.errors import UserError, report_errors
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
@@ -34,7 +33,6 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
     write_whole({table: trials.sort_values(SEARCH, kind="stable").to_csv(index=False).encode()})
     trials = read_table(published, "trials")
     write_whole({root / "config" / "tuned.yaml": winners_config(trials).encode()})
-    style.save(trials_figure(trials), published / "figures" / "trials")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from threepoint.study import cost
 from threepoint.study.job import Job
 from threepoint.study.layers import read_user_documents, user_layers
 from threepoint.study.lock import lock
-from threepoint.study.plan import Study, plan_study, task_folder
+from threepoint.study.plan import MANIFEST, Study, plan_study, task_folder
 from threepoint.study.record import finished_record
 from threepoint.study.tuning import RUNGS, Search, Tuning, plan_tuning, tuning_folder
 from threepoint.workflow.slurm import mend_slurm_plugins
@@ -57,6 +57,7 @@ class Context:
         self._unfinished_seconds = 0.0
         self._in_use: set[Path] = set()
         self._locks: list[TextIO] = []
+        self._published: Path | None = None
 
     @cached_property
     def _study_runs(self) -> dict[Path, Job]:
@@ -100,6 +101,14 @@ class Context:
             self._unfinished(runs)
         return [_marker(folder, job) for folder, job in runs.items()]
 
+    @without_traceback
+    def published_studies(self, folder: str) -> list[Path]:
+        studies = sorted(path.parent for path in Path(folder).glob(f"*/{MANIFEST}"))
+        if not studies:
+            raise UserError("the paper needs the repository's results/published. Run it in a checkout.")
+        self._published = Path(folder)
+        return studies
+
     def job(self, wildcards: Any) -> Job:
         """The job behind a marker."""
         folder = Path(wildcards.run)
@@ -129,7 +138,7 @@ class Context:
     @without_traceback
     def start(self) -> None:
         """Hold the folders that this call writes in. These locks replace Snakemake's, which go stale."""
-        self._locks = [lock(folder) for folder in self._in_use]
+        self._locks = [lock(folder) for folder in (*self._in_use, self._published) if folder]
         if self.study.folder in self._in_use:
             self.study.save()
 
@@ -145,6 +154,8 @@ class Context:
                     texts.append(summary.write_partial_tables(folder))
                 except UserError as error:
                     texts.append(str(error))
+        if succeeded and self._published:
+            texts.append(summary.published_outputs(self._published))
         if not succeeded:
             texts.append("Not every job finished: see their logs above. The same command carries on.")
         return "\n".join(["", *texts, ""])

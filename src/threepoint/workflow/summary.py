@@ -1,5 +1,6 @@
 """What the workflow says when it ends."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from threepoint.study.plan import Study
@@ -9,9 +10,18 @@ def outputs(folder: Path) -> str:
     """The table, and where the rest is."""
     texts = (folder / "tables" / name for name in ("thresholds.md", "winners.yaml"))
     lines = [path.read_text() for path in texts if path.exists()]
-    for kind, pattern in (("tables", "[!.]*"), ("figures", "*.p[dn][fg]"), ("reports", "*.html")):
-        lines += [f"{kind.capitalize()}:", *(f"  {path}" for path in sorted((folder / kind).glob(pattern)))]
-    return "\n".join(lines)
+    return "\n".join([*lines, *_listing(folder, "tables/[!.]*", "figures/*.p[dn][fg]", "reports/*.html")])
+
+
+def published_outputs(folder: Path) -> str:
+    made = _listing(folder, "*/figures/*.pdf", "*/reports/*.html")
+    return "\n".join([*made, *_listing(folder.parents[1], "paper/*.pdf")])
+
+
+def _listing(folder: Path, *patterns: str) -> Iterator[str]:
+    for pattern in patterns:
+        yield f"{Path(pattern).parent.name.capitalize()}:"
+        yield from (f"  {path}" for path in sorted(folder.glob(pattern)))
 
 
 def write_partial_tables(folder: Path) -> str:

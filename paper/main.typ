@@ -1,0 +1,222 @@
+// `./run paper` builds this. Every result comes from facts.json, which it writes from results/published.
+#import "style.typ": article, claims-table, facts-table, verdict
+
+#let facts = json("facts.json")
+#let published(path, ..options) = image("/results/published/" + path, ..options)
+#let long(body) = {
+  show figure: set block(breakable: true)
+  body
+}
+// Prose that states a verdict stops the build once the evidence says otherwise.
+#let relies-on(text, expected) = assert.eq(
+  facts.claims.find(claim => claim.text.starts-with(text)).verdict,
+  expected,
+  message: "The verdict on \"" + text + "\" has changed. Rewrite the prose that relies on it.",
+)
+
+#show: article.with(
+  title: "[Re] A Stochastic Derivative Free Optimization Method with Momentum",
+  subtitle: "Replication / Machine learning",
+  author: "The threepoint developers",
+)
+
+#relies-on("Momentum makes SMTP another search", "does not hold")
+#relies-on("The lemmas and theorems hold", "holds")
+#relies-on("SMTP-IS as printed converges", "does not hold")
+#block(inset: (x: 1cm))[
+  *Abstract.* Gorbunov and colleagues add momentum to the stochastic three-point method, prove rates for it, and
+  report that it learns MuJoCo tasks in fewer episodes than its predecessor and than the usual baselines.
+  We implement their methods and every baseline on one simulator with one episode counter, and run their theorems
+  as numerical checks. #facts.summary The theorems pass for the algorithms that the proofs analyse, but not all of
+  them pass for the printed importance-sampling algorithm. With a constant step, momentum leaves the search unchanged:
+  it only averages the points that the search accepts.
+]
+
+#if facts.progress.finished < facts.progress.planned {
+  block(fill: luma(240), inset: 8pt, width: 100%)[
+    *The study is not complete.* #facts.progress.finished of its #facts.progress.planned runs are published.
+    A claim that needs the others counts as undecided, and no figure or table shows a part of a cell.
+  ]
+}
+
+= The paper and its claims
+
+The stochastic three-point method, STP @bergou, minimises $f$ from its values alone. It draws a direction $s$, compares
+the current point with the two points at $plus.minus gamma s$ from it, and keeps the best. The paper @smtp gives it
+heavy-ball momentum $beta$ and calls the result SMTP. From the iterate $x$ and the velocity $v$ it forms
+
+$
+  v_plus.minus = beta v plus.minus s, quad
+  x_plus.minus = x - gamma v_plus.minus, quad
+  z_plus.minus = x_plus.minus - (gamma beta) / (1 - beta) v_plus.minus,
+$ <printed>
+
+compares $f$ at $z_+$, $z_-$ and the current $z$, and adopts the $x$, $v$ and $z$ of the winner.
+A second method, SMTP-IS, draws coordinates in proportion to their smoothness constants $L_i$, as STP-IS does @bibi.
+
+The paper proves two key lemmas and ten theorems. It then trains policies on five MuJoCo tasks @mujoco, and tabulates the
+episodes that each method needs to reach a reward threshold. Its baselines are two forms of augmented random search, ARS @ars,
+the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @trpo. Their counts are copied from @ars.
+@claims restates the paper's claims in our words.
+
+= Method
+
+*Runs.* We use Gymnasium's `-v5` tasks @gymnasium with the paper's thresholds, momentum and $K$, the number of episodes that are
+averaged for each point. The policy is linear and starts at zero, on observations normalised by their running statistics.
+The derivative-free methods train without the alive bonus, or with part of it; evaluation always includes it.
+A run has reached its threshold when its policy averages at least that much over a hundred fresh episodes.
+We run all the baselines ourselves, and add CMA-ES @cma, which a practitioner might try first.
+
+*Two units.* We count every episode that a method uses, except those that only evaluate it.
+A co-author's public code @code counts the steps of the perturbed rollouts, in thousands. That leaves out the current point,
+and makes a short episode a fraction of one. We cannot know which unit the paper's table has, so we report both,
+and judge its counts in that smaller unit, which favours them.
+
+*Tuning.* The paper gives no step sizes. We search for them by successive halving, on seeds that no reported run uses.
+STP, SMTP and their importance-sampling forms get the same trials in the _effective step_ $gamma slash (1 - beta)$,
+with and without decay. ARS V2-t keeps its published settings, as a control. @winners lists the winners.
+
+*Verdicts.* A seed that misses the threshold is never dropped: in a mean it counts as the episodes that it was given.
+Brackets hold 95 % bootstrap intervals over the seeds.
+A published count fails if the whole interval of our mean lies above it; otherwise it holds if every seed reached the threshold.
+An advantage over another method holds if the interval of the ratio of their means lies above one, or above the factor that is
+claimed. Otherwise it fails if the interval lies below the paper's ratio. For that comparison, our counts and the paper's are
+cut at the budget of any seed that missed. All else is undecided. A claim about several tasks fails if it fails on one.
+
+= Results
+
+@claims gives the verdicts, @counts the counts behind them, and @rewards the reward during training.
+
+#long[#figure(
+  claims-table(facts.claims),
+  caption: [The paper's claims, with their place in it. The colour of each piece of evidence shows whether the claim
+    #verdict("holds"), #verdict("does not hold") or is #verdict("undecided") there.],
+) <claims>]
+
+#long[#figure(
+  facts-table(facts.counts),
+  caption: [Episodes to the threshold, in our unit and the co-author's. A median needs more than half of the seeds to reach it,
+    and ≥ marks a mean with a miss. The paper gives means. The last column is the mean of each seed's best reward;
+    the baselines stop at the threshold. A cell that is absent was not run.],
+) <counts>]
+
+#figure(
+  published("replication/figures/reward-episodes.pdf"),
+  caption: [Reward against episodes: the mean of the seeds, and a band from the worst to the best.
+    A seed that stopped at the threshold keeps its last value.],
+  placement: auto,
+) <rewards>
+
+The control in @control checks the simulator and the counting. Where its cells miss, a miss by another method says less.
+
+#figure(
+  facts-table(facts.control),
+  caption: [ARS V2-t with its published settings, and with clipped actions. Hopper got further seeds after the first five had left it in doubt.],
+) <control>
+
+= What explains them
+
+== Momentum does not steer the search
+
+With a constant step, $z = x - gamma beta v slash (1 - beta)$ at every iteration, and the trial points reduce to
+
+$ z_plus.minus = z minus.plus gamma / (1 - beta) s. $ <anchored>
+
+These are the trial points of STP with the effective step. When one is accepted, $x$ moves to $beta x + (1 - beta) z$.
+So $x$ is a moving average of the accepted points, and has no effect on which points are tried.
+A difference between the two methods can then come from evaluating $x$, as the co-author's code does, from tuning, or from chance.
+
+Can evaluating $x$ alone explain the paper's gap between STP and SMTP? @momentum varies $beta$ at one effective step.
+#facts.average.join(" ")
+
+#figure(
+  facts-table(facts.momentum),
+  caption: [Momentum $beta$ at SMTP's tuned effective step, evaluating $x$ or $z$. The speed-up is the reference's mean over the
+    variant's, on the same seeds. These runs stop at the threshold.],
+) <momentum>
+
+== Unequal tuning
+
+On Swimmer, the co-author's code has a grid of #facts.grids.smtp settings for SMTP and one of #facts.grids.stp for STP.
+They differ in range as well as in size: momentum carries SMTP's effective steps far beyond STP's largest.
+Since the two methods search alike, we can ask what such grids would make of STP alone. We run it over steps and $K$ (@steps),
+and draw #facts.grids.tunings tunings from those runs. Each setting gets five seeds, drawn with replacement,
+and a tuning reports its best mean. The first row of @gaps draws both sets of settings from one range, and so isolates their number.
+The second takes the grids themselves, each setting at the nearest step that we ran.
+This shows what the grids can do. We do not know that they produced the paper's table.
+
+#figure(
+  published("report/figures/effect-of-step.pdf", width: 68%),
+  caption: [STP on Swimmer against its step, with 95 % intervals. A miss counts as its budget.],
+  placement: auto,
+) <steps>
+
+#figure(
+  facts-table(facts.gaps, text-columns: 1),
+  caption: [One method, tuned twice. Episodes are in the co-author's unit; brackets hold the middle 95 % of the tunings.],
+) <gaps>
+
+== The effect of $K$
+
+A larger $K$ makes each comparison surer, and leaves fewer iterations in a budget. @repeats and @k cover the paper's grid,
+with the step that was tuned at the paper's $K$, which favours that $K$.
+
+#figure(facts-table(facts.repeats), caption: [SMTP against $K$. The paper's $K$ is the reference.]) <repeats>
+
+#figure(
+  published("report/figures/effect-of-k.pdf", height: 9cm),
+  caption: [SMTP against $K$, with a mark for each seed. These runs stop at the threshold.],
+  placement: auto,
+) <k>
+
+== Importance sampling
+
+The paper estimates the $L_i$ from a network that is fitted to the queried points, along the columns of a random matrix.
+It leaves the rest open, so the network, its schedule and the mixture with uniform sampling are our choices.
+@importance sets our SMTP-IS beside uniform sampling in the same basis, and beside the algorithm as printed (@theory).
+With equal effective steps SMTP-IS searches as STP-IS does, so a gap between the two in @counts reflects
+the steps that their tunings chose (@winners), and the average $x$.
+
+#figure(facts-table(facts.importance), caption: [SMTP-IS and two variants, at its tuned step.]) <importance>
+
+= Corrections to the theory <theory>
+
+The proofs start from @anchored. The printed algorithm, @printed, agrees with it only while $gamma$ stays the same from one
+iteration to the next. That excludes the decreasing and the adaptive steps, and all of SMTP-IS, whose step depends on the coordinate.
+Taking @anchored as the definition repairs this at no cost. We call that form _anchored_, and use it unless we say otherwise.
+
+We run each lemma and theorem on functions whose constants are known exactly, with the statement's own step and number of iterations.
+Anchored, #facts.checks.anchored.held of #facts.checks.anchored.all checks pass; as printed,
+#facts.checks.printed.held of #facts.checks.printed.all. Each check fails when it is given a sufficiently wrong constant.
+A check that passes is evidence on one function and no proof, and the convex bounds are loose enough to hide a small error.
+@corrections measures this and the smaller errors that we found. Besides, in the last line of both algorithms every index of $v$ is one too high.
+
+#long[#figure(
+  facts-table(facts.corrections, text-columns: 3, widths: (4fr, 5fr, 1.5fr, auto)),
+  caption: [Errors in the paper, each with a measurement and the value that the paper implies.],
+) <corrections>]
+
+= Limits
+
+- *Other tasks.* The paper's `-v1` tasks no longer install. Body masses in `-v5` differ by a few per cent, and Ant is rewarded for
+  its torso instead of its centre of mass. A count that does not hold here may have held there.
+- *Guessed settings.* The steps, the normalisation, the alive bonus and most of the importance sampling are not in the paper.
+  Our searches are small, and the outcome of a run depends heavily on its seed, so a better setting may have lost by chance.
+  The co-author's code covers Swimmer alone, and need not be the code behind the paper.
+- *Cells not run.* On Ant the study has only SMTP and ARS V2-t. On Humanoid it has four methods, at a budget far short of the published counts.
+  The `full` study defines every cell, for those who have a cluster.
+- *Few seeds.* A bootstrap interval of so few seeds tends to be too narrow, and we make no correction for the number of comparisons.
+
+= Repeating it
+
+`./run paper` rebuilds this report from the runs in `results/published`, without simulating. `./run replicate` makes those runs again;
+without the tuning and the control, they took #facts.progress.hours hours on #facts.machines.join("; ").
+`threepoint verify` audits any one of them. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.
+
+#long[#figure(
+  facts-table(facts.winners, text-columns: 4),
+  caption: [The tuned settings. With a `half_life`, the step in iteration $k$ is divided by $1 + k slash #raw("half_life")$.],
+) <winners>]
+
+#set text(size: 9.5pt)
+#bibliography("references.yaml", title: "References", style: "ieee")

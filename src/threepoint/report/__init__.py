@@ -1,0 +1,1 @@
+"""From the published runs to the verdicts, the paper and the README. Nothing here simulates."""

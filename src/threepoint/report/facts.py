@@ -1,0 +1,67 @@
+"""Every number and verdict that the report prints. Its Typst source holds no result."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+
+from threepoint.report import claims, experiments, grids, tables
+from threepoint.report.published import CONTROL, IMPORTANCE, MAIN, MOMENTUM, REPEATS, STEPS, Published
+from threepoint.study.record import read_record
+
+FORMAT = 1
+
+
+def facts_json(published: Published) -> str:
+    runs, stated = published.runs, claims.all_claims(published)
+    checks = published.theory()
+    facts = {
+        "format": FORMAT,
+        "progress": published.progress()._asdict(),
+        "machines": _machines(published),
+        "summary": claims.tally(stated),
+        "claims": [
+            {
+                "text": claim.text,
+                "source": claim.source,
+                "verdict": claim.verdict,
+                "evidence": claim.evidence(),
+            }
+            for claim in stated
+        ],
+        "counts": _table(tables.counts_table(runs[MAIN])),
+        "control": _table(tables.counts_table(runs[CONTROL])),
+        "winners": _table(tables.winners_table(published.trials())),
+        "repeats": _table(experiments.repeats_table(runs[REPEATS])),
+        "momentum": _table(experiments.variants_table(runs[MOMENTUM])),
+        "average": experiments.average_answers(runs[MOMENTUM]),
+        "importance": _table(experiments.variants_table(runs[IMPORTANCE])),
+        "grids": {"stp": len(grids.STP_GRID), "smtp": len(grids.SMTP_GRID), "tunings": f"{grids.TUNINGS:,}"},
+        "gaps": _table(grids.gaps_table(grids.counts_by_setting(published.studies[STEPS], runs[STEPS]))),
+        "checks": {
+            form: {"all": len(rows), "held": int((rows["verdict"] == "holds").sum())}
+            for form, rows in checks.groupby("form")
+        },
+        "corrections": _table(_corrections(published.theory("theory-findings"))),
+    }
+    return json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
+
+
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    return {"columns": list(table.columns), "rows": table.to_numpy().tolist()}
+
+
+def _corrections(findings: pd.DataFrame) -> pd.DataFrame:
+    return findings.assign(measured=findings["measured"].map("{:.3g}".format)).rename(columns=str.capitalize)
+
+
+def _machines(published: Published) -> list[str]:
+    """What the runs were made on, the commonest first."""
+    records = (read_record(folder) for study in published.studies.values() for folder in study.runs())
+    names = Counter(
+        "{processor} with Gymnasium {gymnasium} and MuJoCo {mujoco}".format(**record, **record["versions"])
+        for record in records
+        if record
+    )
+    return [name for name, _ in names.most_common()]

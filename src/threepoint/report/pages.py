@@ -1,0 +1,58 @@
+"""The generated parts of the README and the docs, each between <!-- begin NAME --> and <!-- end -->."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from threepoint.analysis.thresholds import threshold_table
+from threepoint.analysis.typeset import markdown_grid, markdown_rows
+from threepoint.errors import UserError, unknown
+from threepoint.report import claims, tables
+from threepoint.report.evidence import FAILS, HOLDS, UNDECIDED
+from threepoint.report.published import MAIN, Published
+
+_BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def outdated_pages(published: Published, root: Path) -> dict[Path, str]:
+    """The text that each of them should have."""
+    blocks = {name: markdown_grid(threshold_table(runs)) for name, runs in published.runs.items()}
+    blocks |= {
+        "verdict": _verdict(published),
+        "overview": _markdown(tables.overview_table(published.runs[MAIN])),
+    }
+
+    def refreshed(page: Path) -> str:
+        def fill(block: re.Match[str]) -> str:
+            if block[2] not in blocks:
+                raise UserError(f"{page}: {unknown('block', block[2], blocks)}")
+            return f"{block[1]}{blocks[block[2]]}\n{block[3]}"
+
+        return _BLOCK.sub(fill, page.read_text())
+
+    texts = {page: refreshed(page) for page in pages(root)}
+    return {page: text for page, text in texts.items() if text != page.read_text()}
+
+
+def pages(root: Path) -> list[Path]:
+    return [root / "README.md", *sorted(root.glob("docs/*.md"))]
+
+
+def _verdict(published: Published) -> str:
+    stated, progress = claims.all_claims(published), published.progress()
+    headline = f"**{claims.tally(stated)}**"
+    if progress.finished < progress.planned:
+        headline += (
+            f" The study is not complete: {progress.finished} of its {progress.planned} runs are published,"
+            " and a claim that needs the others counts as undecided."
+        )
+    ordered = sorted(stated, key=lambda claim: [HOLDS, FAILS, UNDECIDED].index(claim.verdict))
+    rows = [(claim.text, claim.verdict, claim.in_brief()) for claim in ordered]
+    return (
+        f"{headline}\n\n{_markdown(pd.DataFrame(rows, columns=['The paper claims', 'Verdict', 'Evidence']))}"
+    )
+
+
+def _markdown(table: pd.DataFrame) -> str:
+    return markdown_rows([list(table.columns), *table.to_numpy().tolist()], aligned=False)

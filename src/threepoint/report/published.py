@@ -1,0 +1,58 @@
+"""The committed studies, read as tables."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from threepoint.analysis.runs import gather, read_table
+from threepoint.study.plan import MANIFEST, Study
+
+MAIN, CONTROL = "replication", "control"
+REPEATS, MOMENTUM, IMPORTANCE, STEPS = (f"{MAIN}-{name}" for name in ("k", "momentum", "importance", "steps"))
+
+
+class Progress(NamedTuple):
+    finished: int
+    planned: int
+    hours: float
+
+
+class Published:
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+
+    @cached_property
+    def studies(self) -> dict[str, Study]:
+        return {
+            path.parent.name: Study.load(path.parent) for path in sorted(self.folder.glob(f"*/{MANIFEST}"))
+        }
+
+    @cached_property
+    def runs(self) -> dict[str, pd.DataFrame]:
+        return {name: gather(study)[0] for name, study in self.studies.items()}
+
+    def progress(self) -> Progress:
+        """Of the replication and its experiments."""
+        runs = pd.concat(
+            runs[["status", "seconds"]] for name, runs in self.runs.items() if name.startswith(MAIN)
+        )
+        hours = round(float(runs["seconds"].sum()) / 3600, 1)
+        return Progress(int((runs["status"] != "missing").sum()), len(runs), hours)
+
+    def theory(self, table: str = "theory") -> pd.DataFrame:
+        return read_table(self.folder / "theory", table)
+
+    def trials(self) -> pd.DataFrame:
+        return read_table(self.folder / "tuning", "trials")
+
+
+def finished_cell(runs: pd.DataFrame, env: str, method: str) -> pd.DataFrame | None:
+    """None while a seed is missing, because the runs that finish first are the lucky ones."""
+    cell = runs[(runs["env"] == env) & (runs["method"] == method)]
+    return None if cell.empty or (cell["status"] == "missing").any() else cell.sort_values("seed")
+
+
+def task_name(env: str) -> str:
+    return env.removesuffix("-v5")

@@ -1,0 +1,53 @@
+"""Copies the finished runs of shipped studies into results/published.
+
+python -m threepoint.workflow.publish results/replication ...
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from threepoint.errors import UserError, report_errors, unknown
+from threepoint.resources import ROOT
+from threepoint.storage import write_whole
+from threepoint.study.layers import read_user_documents, shipped_studies
+from threepoint.study.plan import Study, plan_study
+from threepoint.study.record import CURVE, POLICY, RECORD, finished_record
+
+
+def shipped_study(name: str, folder: Path) -> Study:
+    if name not in shipped_studies():
+        raise UserError(f"{unknown('study', name, shipped_studies())} Only those can be published.")
+    return replace(plan_study(read_user_documents([], [f"study={name}"])), folder=folder, theory=False)
+
+
+def publish(source: Path, root: Path = ROOT) -> str:
+    """A published run is never replaced. The manifest lists the whole study, whatever part of it was run."""
+    study = shipped_study(source.resolve().name, root / "results" / "published" / source.resolve().name)
+    missing = {folder: job for folder, job in study.runs().items() if not finished_record(folder, job)}
+    files: dict[Path, bytes] = {}
+    added = 0
+    for folder, job in missing.items():
+        made = source / folder.relative_to(study.folder)
+        if record := finished_record(made, job):
+            if (record.get("commit") or "-dirty").endswith("-dirty"):
+                raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
+            files |= {folder / name: (made / name).read_bytes() for name in (CURVE, POLICY, RECORD)}
+            added += 1
+    write_whole(files)
+    study.save()
+    return f"{study.folder.name}: {added} runs added, {len(missing) - added} still missing."
+
+
+def _main(sources: list[str]) -> None:
+    if not sources:
+        raise UserError("name the studies to publish, such as results/replication.")
+    for source in map(Path, sources):
+        if not source.is_dir():
+            raise UserError(f"{source} is not a folder.")
+        print(publish(source))
+    print("Now run ./run paper.")
+
+
+if __name__ == "__main__":
+    sys.exit(report_errors(lambda: _main(sys.argv[1:])))

@@ -1,0 +1,149 @@
+"""The rules of docs/protocol.md, on made-up runs whose answers are plain."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import bootstrap
+
+from threepoint.analysis import statistics
+from threepoint.report import grids
+from threepoint.report.claims import Claim
+from threepoint.report.evidence import FAILS, HOLDS, UNDECIDED, Finding, advantage, count, speed_up
+from threepoint.report.experiments import average_answers, variants_table
+
+SWIMMER = "Swimmer-v5"  # the paper has 320 for STP and 80 for SMTP
+
+
+def cell(method, counts, budget=1000, their_share=1.0, **columns):
+    """None is a miss."""
+    counts = np.array(counts, float)
+    reached = ~np.isnan(counts)
+    episodes = np.where(reached, counts, budget)
+    return pd.DataFrame(
+        {
+            "env": SWIMMER,
+            "method": method,
+            "seed": range(len(counts)),
+            "budget": budget,
+            "status": np.where(reached, "reached", "budget"),
+            "stopped_by": np.where(reached, "threshold", "episodes"),
+            "episodes": episodes,
+            "episodes_to_threshold": counts,
+            "paper_episodes": episodes * their_share,
+            "paper_episodes_to_threshold": counts * their_share,
+            "best_return": 100.0,
+        }
+        | columns
+    )
+
+
+@pytest.mark.parametrize(
+    ("counts", "their_share", "verdict"),
+    [
+        ([60, 80, 100], 1, HOLDS),
+        ([20, 30, 40], 1, HOLDS),
+        ([90, 100, 110], 1, FAILS),
+        ([90, 100, 110], 0.5, HOLDS),
+        ([20, 30, None], 1, UNDECIDED),
+        ([None] * 3, 1, FAILS),
+        ([None] * 3, 0.05, UNDECIDED),
+    ],
+)
+def test_a_published_count_is_judged_in_the_unit_that_favours_it(counts, their_share, verdict):
+    assert count(cell("smtp", counts, their_share=their_share), SWIMMER, "smtp").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("smtp", "stp", "factor", "verdict"),
+    [
+        ([100, 200, 300], [150, 300, 450], None, HOLDS),
+        ([100, 200, 300], [150, 300, 450], 2, FAILS),
+        ([100, 200, 300], [100, 200, 300], None, FAILS),
+        ([100, 200, 300], [100, 200, 300], 0.5, HOLDS),
+        ([100, 100, 100], [50, 100, 900], None, UNDECIDED),
+        ([100, 200, 300], [None] * 3, None, HOLDS),
+        ([None] * 3, [100, 200, 300], None, FAILS),
+        ([None] * 3, [None] * 3, None, UNDECIDED),
+    ],
+)
+def test_an_advantage_needs_its_whole_interval(smtp, stp, factor, verdict):
+    runs = pd.concat([cell("smtp", smtp), cell("stp", stp)])
+    assert advantage(runs, SWIMMER, "smtp", "stp", factor).verdict == verdict
+
+
+def test_the_papers_ratio_is_cut_at_the_same_budget_as_ours():
+    runs = pd.concat([cell("smtp", [100, None], budget=160), cell("stp", [100, None], budget=160)])
+    assert advantage(runs, SWIMMER, "smtp", "stp").evidence.endswith("paper 2.00")
+
+
+def test_a_larger_budget_counts_only_while_no_seed_has_missed():
+    slow = cell("ng-lin", [2000, 2000], budget=3000)
+    assert speed_up(cell("smtp", [500, 500]), slow).value == 4
+    assert speed_up(cell("smtp", [500, None]), slow).value == 1000 / 750
+    out_of_steps = cell("trpo-nn", [None, None], budget=3000, stopped_by="steps", episodes=[800, 900])
+    assert speed_up(cell("smtp", [400, 400]), out_of_steps).value == 2
+
+
+def test_part_of_a_cell_decides_nothing():
+    runs = pd.concat(
+        [cell("smtp", [10, 10, None], status=["reached", "reached", "missing"]), cell("stp", [900] * 3)]
+    )
+    unknown = Finding("Swimmer", UNDECIDED, "not run")
+    assert count(runs, SWIMMER, "smtp") == advantage(runs, SWIMMER, "smtp", "stp") == unknown
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "of_all", "of_some"),
+    [
+        ([HOLDS, HOLDS], HOLDS, HOLDS),
+        ([HOLDS, UNDECIDED], UNDECIDED, HOLDS),
+        ([HOLDS, FAILS], FAILS, HOLDS),
+        ([FAILS, UNDECIDED], FAILS, UNDECIDED),
+        ([FAILS, FAILS], FAILS, FAILS),
+    ],
+)
+def test_a_claim_about_all_tasks_and_one_about_some(verdicts, of_all, of_some):
+    findings = [Finding("task", verdict, "") for verdict in verdicts]
+    assert [Claim("", "", findings, needs_all).verdict for needs_all in (True, False)] == [of_all, of_some]
+
+
+@pytest.mark.parametrize(
+    ("with_x", "answer"),
+    [([90, 180, 290], "it cannot"), ([20, 40, 60], "it may"), ([10, 10, 900], "we cannot tell")],
+)
+def test_whether_the_average_explains_the_gap(with_x, answer):
+    runs = pd.concat([cell("beta-0", [100, 200, 300]), cell("beta-0.5-x", with_x)])
+    assert average_answers(runs)[0].startswith(f"On Swimmer {answer}:")
+
+
+def test_a_variants_speed_up_is_over_the_first_method():
+    table = variants_table(pd.concat([cell("a", [400, None]), cell("b", [200, 500])]))
+    assert table["Speed-up"].tolist() == ["reference", "2.00 [2.00 to 2.00]"]
+    assert table["Reached"].tolist() == ["1/2", "2/2"]
+
+
+def test_intervals_agree_with_scipys():
+    above, below = np.random.default_rng(0).lognormal(5, 0.5, (2, 30))
+    options = {"method": "percentile", "rng": 1}
+    ratio = bootstrap((above, below), lambda a, b, axis: a.mean(axis) / b.mean(axis), paired=True, **options)
+    np.testing.assert_allclose(statistics.ratio_of_means(above, below)[1:], ratio.confidence_interval, 0.02)
+    mean = bootstrap((above,), np.mean, **options)
+    np.testing.assert_allclose(statistics.mean_estimate(above)[1:], mean.confidence_interval, 0.02)
+
+
+def test_without_noise_only_the_range_of_the_grids_makes_a_gap():
+    assert (len(grids.STP_GRID), len(grids.SMTP_GRID)) == (45, 120)
+    steps = 0.01 * 2.0 ** np.arange(8)
+    counts = {grids.Setting(step, k): np.full(10, 10 / step) for step in steps for k in (1, 2, 4)}
+    one_range, two_grids = grids.gaps(counts, published_ratio=4).values()
+    assert one_range.ratio == (1, 1, 1) and one_range.as_large_as_published < 0.01
+    assert two_grids.ratio == pytest.approx((8, 8, 8)) and two_grids.as_large_as_published == 1
+
+
+def test_with_noise_alone_the_larger_grid_looks_better():
+    random = np.random.default_rng(0)
+    counts = {
+        grids.Setting(step, k): random.exponential(300, 200) for step in (0.08, 0.16) for k in (1, 2, 4)
+    }
+    gap = grids.gaps(counts, published_ratio=4)["From one range"]
+    assert gap.smtp.value < gap.stp.value < 300 and gap.ratio.low < 1 < gap.ratio.value < 1.5
