@@ -10,6 +10,7 @@ from threepoint.analysis.labels import label
 from threepoint.analysis.thresholds import published_table
 from threepoint.report.evidence import FAILS, HOLDS, NOT_RUN, UNDECIDED, Finding, advantage, count
 from threepoint.report.published import MAIN, Published
+from threepoint.theory.complexity import GAIN
 
 SWIMMER, HOPPER, CHEETAH, ANT, HUMANOID = TASKS = tuple(published_table().index)
 _ROUNDING = 1e-9
@@ -159,7 +160,8 @@ def theoretical_claims(published: Published) -> Iterator[Claim]:
             for name, share in broken.items()
         ],
     )
-    gain = published.theory("theory-complexity").query("sweep == @GAIN").sort_values("predicted").iloc[-1]
+    sweeps = published.theory("theory-complexity")
+    gain = sweeps[sweeps["sweep"] == GAIN].sort_values("predicted").iloc[-1]
     evidence = (
         f"SMTP needs {gain.measured:.1f} times the iterations, where the bounds predict {gain.predicted:.1f}"
     )
