@@ -193,7 +193,8 @@ A check that passes is evidence on one function and no proof, and the convex bou
 
 #long[#figure(
   facts-table(facts.corrections, text-columns: 3, widths: (4fr, 5fr, 1.5fr, auto)),
-  caption: [Errors in the paper, each with a measurement and the value that the paper implies.],
+  caption: [Errors in the paper, each with a measurement and the value that the paper implies.
+    The lemmas, theorems and table that it names are the paper's.],
 ) <corrections>]
 
 = Limits
@@ -210,7 +211,8 @@ A check that passes is evidence on one function and no proof, and the convex bou
 = Repeating it
 
 `./run paper` rebuilds this report from the runs in `results/published`, without simulating. `./run replicate` makes those runs again;
-without the tuning and the control, they took #facts.progress.hours hours on #facts.machines.join("; ").
+without the tuning and the control, they took #facts.progress.hours core-hours on #facts.processors.join(", ", last: " and "),
+with #facts.simulators.join("; ").
 `threepoint verify` audits any one of them. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.
 
 #long[#figure(

@@ -49,8 +49,10 @@
       groups.push((row,))
     }
   }
+  show "SMTP_IS": "SMTP-IS"
+  show regex("_i\\b"): sub(emph("i"))
   ruled(
-    facts.columns,
+    facts.columns.map(name => name.replace(", ", ",\n").replace(" reward", "\nreward")),
     groups,
     columns: if widths == none { facts.columns.len() } else { widths },
     align: (column, row) => (if column < text-columns { left } else { right }) + (if row == 0 { bottom } else { top }),

@@ -19,7 +19,8 @@ def facts_json(published: Published) -> str:
     facts = {
         "format": FORMAT,
         "progress": published.progress()._asdict(),
-        "machines": _machines(published),
+        "processors": _made_with(published, "{processor}"),
+        "simulators": _made_with(published, "Gymnasium {versions[gymnasium]} and MuJoCo {versions[mujoco]}"),
         "summary": claims.tally(stated),
         "claims": [
             {
@@ -56,12 +57,8 @@ def _corrections(findings: pd.DataFrame) -> pd.DataFrame:
     return findings.assign(measured=findings["measured"].map("{:.3g}".format)).rename(columns=str.capitalize)
 
 
-def _machines(published: Published) -> list[str]:
-    """What the runs were made on, the commonest first."""
+def _made_with(published: Published, template: str) -> list[str]:
+    """What the records say, the commonest first."""
     records = (read_record(folder) for study in published.studies.values() for folder in study.runs())
-    names = Counter(
-        "{processor} with Gymnasium {gymnasium} and MuJoCo {mujoco}".format(**record, **record["versions"])
-        for record in records
-        if record
-    )
+    names = Counter(template.format(**record) for record in records if record)
     return [name for name, _ in names.most_common()]
