@@ -1,5 +1,5 @@
 // `./run paper` builds this. Every result comes from facts.json, which it writes from results/published.
-#import "style.typ": article, claims-table, facts-table, verdict
+#import "style.typ": article, claims-table, facts-table, headed-table, verdict
 
 #let facts = json("facts.json")
 #let published(path, ..options) = image("/results/published/" + path, ..options)
@@ -85,32 +85,38 @@ cut at the budget of any seed that missed. All else is undecided. A claim about 
 
 = Results
 
-@claims gives the verdicts, @counts the counts behind them, and @rewards the reward during training.
+@claims gives the verdicts, @counts the counts behind them, and @rewards and @baselines the reward during training.
 
 #long[#figure(
   claims-table(facts.claims),
-  caption: [The paper's claims, with their place in it. The colour of each piece of evidence shows whether the claim
+  caption: [The paper's claims. The colour of each piece of evidence shows whether the claim
     #verdict("holds"), #verdict("does not hold") or is #verdict("undecided") there.],
 ) <claims>]
 
 #long[#figure(
-  facts-table(facts.counts),
+  headed-table(facts.counts),
   caption: [Episodes to the threshold, in our unit and the co-author's. A median needs more than half of the seeds to reach it,
     and ≥ marks a mean with a miss. The paper gives means. The last column is the mean of each seed's best reward;
     the baselines stop at the threshold. A cell that is absent was not run.],
 ) <counts>]
 
 #figure(
-  published("replication/figures/reward-episodes.pdf"),
-  caption: [Reward against episodes: the mean of the seeds, and a band from the worst to the best.
+  published("report/figures/reward-three-point.pdf"),
+  caption: [The paper's four methods and the control: the mean of the seeds, and a band from the worst to the best.
     A seed that stopped at the threshold keeps its last value.],
   placement: auto,
 ) <rewards>
 
+#figure(
+  published("report/figures/reward-baselines.pdf"),
+  caption: [SMTP and the other baselines, drawn as in @rewards.],
+  placement: auto,
+) <baselines>
+
 The control in @control checks the simulator and the counting. Where its cells miss, a miss by another method says less.
 
 #figure(
-  facts-table(facts.control),
+  headed-table(facts.control),
   caption: [ARS V2-t with its published settings, and with clipped actions. Hopper got further seeds after the first five had left it in doubt.],
 ) <control>
 

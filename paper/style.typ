@@ -34,35 +34,44 @@
   inset: (x: 4pt, y: 2.8pt),
   ..options,
   table.hline(stroke: 0.8pt),
-  table.header(..header.map(strong), table.hline(stroke: 0.5pt)),
+  table.header(..header.map(name => strong(name.replace(", ", ",\n").replace(" reward", "\nreward"))), table.hline(stroke: 0.5pt)),
   ..groups.intersperse(table.hline(stroke: 0.3pt + luma(170))).flatten(),
   table.hline(stroke: 0.8pt),
 )
 
+#let by-first-cell(rows) = rows.map(row => row.first()).dedup().map(name => rows.filter(row => row.first() == name))
+#let aligned(text-columns) = (column, row) => (
+  (if column < text-columns { left } else { right }) + (if row == 0 { bottom } else { top })
+)
+
 // Rows that share their first cell form a group, which names it once.
 #let facts-table(facts, text-columns: 2, widths: none) = {
-  let groups = ()
-  for row in facts.rows {
-    if groups.len() > 0 and groups.last().first().first() == row.first() {
-      groups.last().push(("", ..row.slice(1)))
-    } else {
-      groups.push((row,))
-    }
-  }
+  let groups = by-first-cell(facts.rows).map(rows => (rows.first(), ..rows.slice(1).map(row => ("", ..row.slice(1)))))
   show "SMTP_IS": "SMTP-IS"
   show regex("_i\\b"): sub(emph("i"))
   ruled(
-    facts.columns.map(name => name.replace(", ", ",\n").replace(" reward", "\nreward")),
+    facts.columns,
     groups,
     columns: if widths == none { facts.columns.len() } else { widths },
-    align: (column, row) => (if column < text-columns { left } else { right }) + (if row == 0 { bottom } else { top }),
+    align: aligned(text-columns),
   )
 }
+
+// For a wide table: the name of a group is a row, and so takes no column.
+#let headed-table(facts) = ruled(
+  facts.columns.slice(1),
+  by-first-cell(facts.rows).map(rows => (
+    table.header(level: 2, table.cell(colspan: facts.columns.len() - 1, emph(rows.first().first()))),
+    rows.map(row => row.slice(1)),
+  )),
+  columns: facts.columns.len() - 1,
+  align: aligned(1),
+)
 
 #let claims-table(claims) = ruled(
   ("Claim", "Verdict", "Evidence"),
   claims.map(claim => (
-    [#claim.text #box(text(fill: luma(95))[(#claim.source)])],
+    [#claim.text #box(text(fill: luma(95))[(its #claim.source)])],
     verdict(claim.verdict),
     claim.evidence.map(finding => [#text(fill: colours.at(finding.verdict), emph(finding.where + ":")) #finding.evidence.]).join(linebreak()),
   ).map(table.cell.with(breakable: false))),

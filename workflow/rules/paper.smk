@@ -87,6 +87,8 @@ use rule experiments as claims with:
         notebook=notebook("claims"),
     output:
         f"{REPORT}/tables/claims.csv",
+        figure(REPORT, "reward-three-point"),
+        figure(REPORT, "reward-baselines"),
         **reports(REPORT, "claims"),
     log:
         f"{REPORT}/logs/claims.log",
