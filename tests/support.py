@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import importlib.util
+import itertools
 
 import numpy as np
 import pytest
@@ -45,6 +46,21 @@ def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):
     given = {name: Given(value, "the test") for name, value in settings.items()}
     repeats = 2 if METHODS[method].has_repeats else 1
     return Job(env, method, repeats, seed, resolve_settings(env, method, given, tuned=False), budget)
+
+
+def pinned_job(method):
+    """Few and short episodes, so that the rounding of another processor has no time to grow."""
+    return small_job(method, budget=18, **({"step": 0.2} if METHODS[method].has_repeats else {}))
+
+
+def stop_after(episodes, kind=KeyboardInterrupt):
+    count = itertools.count(1)
+
+    def watch(*_):
+        if next(count) == episodes:
+            raise kind
+
+    return watch
 
 
 def study_of(text):

@@ -5,7 +5,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from support import EVERY_METHOD, small_job, stored
+from support import EVERY_METHOD, small_job, stop_after, stored
 
 from threepoint.errors import UserError
 from threepoint.methods import importance
@@ -16,16 +16,6 @@ from threepoint.study.training import train
 
 class Killed(BaseException):
     """Like kill -9, it leaves no chance to save."""
-
-
-def stop_after(episodes, kind=KeyboardInterrupt):
-    count = itertools.count(1)
-
-    def watch(*_):
-        if next(count) == episodes:
-            raise kind
-
-    return watch
 
 
 def count_episodes(job, folder):

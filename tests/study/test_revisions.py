@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from support import EVERY_METHOD, small_job
+from support import EVERY_METHOD, pinned_job
 
 from threepoint.methods import METHODS
 from threepoint.study.record import read_curve
@@ -18,8 +18,7 @@ PINNED = Path(__file__).with_name("pinned.json")
 
 
 def behaviour(method, folder):
-    """Few and short episodes, so that the rounding of another processor has no time to grow."""
-    job = small_job(method, budget=18, **({"step": 0.2} if METHODS[method].has_repeats else {}))
+    job = pinned_job(method)
     train(job, folder)
     revisions = [job.settings["engine_revision"], job.settings["method_revision"]]
     return {"revisions": revisions, "curve": [round(value, 6) for row in read_curve(folder) for value in row]}
