@@ -8,8 +8,9 @@
   body
 }
 // Prose that states a verdict stops the build once the evidence says otherwise.
+#let claim(text) = facts.claims.find(claim => claim.text.starts-with(text))
 #let relies-on(text, expected) = assert.eq(
-  facts.claims.find(claim => claim.text.starts-with(text)).verdict,
+  claim(text).verdict,
   expected,
   message: "The verdict on \"" + text + "\" has changed. Rewrite the prose that relies on it.",
 )
@@ -21,13 +22,14 @@
 )
 
 #relies-on("Momentum makes SMTP another search", "does not hold")
+#relies-on("SMTP needs far fewer", "does not hold")
 #relies-on("The lemmas and theorems hold", "holds")
 #relies-on("SMTP-IS as printed converges", "does not hold")
 #block(inset: (x: 1cm))[
   *Abstract.* Gorbunov and colleagues add momentum to the stochastic three-point method, prove rates for it, and
   report that it learns MuJoCo tasks in fewer episodes than its predecessor and than the usual baselines.
   We implement their methods and every baseline on one simulator with one episode counter, and run their theorems
-  as numerical checks. #facts.summary The theorems pass for the algorithms that the proofs analyse, but not all of
+  as numerical checks. #facts.summary With equal tuning we do not find the reported advantage of momentum. The theorems pass for the algorithms that the proofs analyse, but not all of
   them pass for the printed importance-sampling algorithm. With a constant step, momentum leaves the search unchanged:
   it only averages the points that the search accepts.
 ]
@@ -86,6 +88,14 @@ cut at the budget of any seed that missed. All else is undecided. A claim about 
 = Results
 
 @claims gives the verdicts, @counts the counts behind them, and @rewards and @baselines the reward during training.
+The central comparison, of SMTP with STP, does not reproduce; @explanations asks where such a gap could come from.
+The rule for a published count can also be applied to every finished cell, the baselines' too. That helps to tell
+a method's miss from a change in the task.
+
+#for (outcome, tasks) in facts.counts_by_verdict [
+  - The count #if outcome == "undecided" [is] #verdict(outcome) for
+    #tasks.pairs().map(((task, methods)) => methods.join(", ", last: " and ") + " on " + task).join("; ").
+]
 
 #long[#figure(
   claims-table(facts.claims),
@@ -120,7 +130,7 @@ The control in @control checks the simulator and the counting. Where its cells m
   caption: [ARS V2-t with its published settings, and with clipped actions. Hopper got further seeds after the first five had left it in doubt.],
 ) <control>
 
-= What explains them
+= What explains them <explanations>
 
 == Momentum does not steer the search
 

@@ -8,7 +8,16 @@ from scipy.stats import bootstrap
 from threepoint.analysis import statistics
 from threepoint.report import grids
 from threepoint.report.claims import Claim
-from threepoint.report.evidence import FAILS, HOLDS, UNDECIDED, Finding, advantage, count, speed_up
+from threepoint.report.evidence import (
+    FAILS,
+    HOLDS,
+    UNDECIDED,
+    Finding,
+    advantage,
+    count,
+    counts_by_verdict,
+    speed_up,
+)
 from threepoint.report.experiments import average_answers, variants_table
 
 SWIMMER = "Swimmer-v5"  # the paper has 320 for STP and 80 for SMTP
@@ -51,6 +60,12 @@ def cell(method, counts, budget=1000, their_share=1.0, **columns):
 )
 def test_a_published_count_is_judged_in_the_unit_that_favours_it(counts, their_share, verdict):
     assert count(cell("smtp", counts, their_share=their_share), SWIMMER, "smtp").verdict == verdict
+
+
+def test_only_finished_cells_with_a_published_number_are_judged():
+    cells = [cell(method, [300, 310]) for method in ("stp", "smtp", "smtp-is", "trpo-nn", "cma-es")]
+    runs = pd.concat([*cells, cell("stp-is", [100, None], status=["reached", "missing"])])
+    assert counts_by_verdict(runs) == {HOLDS: {"Swimmer": ["STP"]}, FAILS: {"Swimmer": ["SMTP", "SMTP-IS"]}}
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def experimental_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     champions = {SWIMMER: "smtp", HOPPER: "smtp", CHEETAH: "smtp-is", ANT: "smtp"}
     best_ars = dict.fromkeys(champions, "ars-v2t") | {SWIMMER: "ars-v1t"}
     yield Claim(
-        "SMTP needs fewer episodes than STP on all five tasks",
+        "SMTP needs far fewer episodes than STP on all five tasks",
         "Figure 1",
         [advantage(runs, env, "smtp", "stp") for env in TASKS],
     )

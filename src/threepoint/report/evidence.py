@@ -42,6 +42,17 @@ def count(runs: pd.DataFrame, env: str, method: str) -> Finding:
     return Finding(where, verdict, f"{reached(cell)} reach it; {numbers}; paper {published:,.0f}")
 
 
+def counts_by_verdict(runs: pd.DataFrame) -> dict[str, dict[str, list[str]]]:
+    """The methods on each task, of every finished cell to which the paper gives a number."""
+    found: dict[str, dict[str, list[str]]] = {HOLDS: {}, FAILS: {}, UNDECIDED: {}}
+    for env, row in published_table().iterrows():
+        for method, text in row.items():
+            if text.isdigit() and finished_cell(runs, env, method) is not None:
+                finding = count(runs, env, method)
+                found[finding.verdict].setdefault(finding.where, []).append(label(method))
+    return {verdict: tasks for verdict, tasks in found.items() if tasks}
+
+
 def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: float | None = None) -> Finding:
     """Does `rival` need `factor` times the episodes of `method`?
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from threepoint.report import claims, experiments, grids, tables
+from threepoint.report import claims, evidence, experiments, grids, tables
 from threepoint.report.published import CONTROL, IMPORTANCE, MAIN, MOMENTUM, REPEATS, STEPS, Published
 from threepoint.study.record import read_record
 
@@ -32,6 +32,7 @@ def facts_json(published: Published) -> str:
             for claim in stated
         ],
         "counts": _table(tables.counts_table(runs[MAIN])),
+        "counts_by_verdict": evidence.counts_by_verdict(runs[MAIN]),
         "control": _table(tables.counts_table(runs[CONTROL])),
         "winners": _table(tables.winners_table(published.trials())),
         "repeats": _table(experiments.repeats_table(runs[REPEATS])),
