@@ -21,7 +21,7 @@
   author: "The threepoint developers",
 )
 
-#relies-on("Momentum makes SMTP another search", "does not hold")
+#relies-on("SMTP as printed converges", "does not hold")
 #relies-on("SMTP needs far fewer", "does not hold")
 #relies-on("The lemmas and theorems hold", "holds")
 #relies-on("SMTP-IS as printed converges", "does not hold")
@@ -30,7 +30,7 @@
   report that it learns MuJoCo tasks in fewer episodes than its predecessor and than the usual baselines.
   We implement their methods and every baseline on one simulator with one episode counter, and run their theorems
   as numerical checks. #facts.summary With equal tuning we do not find the reported advantage of momentum. The theorems pass for the algorithms that the proofs analyse, but not all of
-  them pass for the printed importance-sampling algorithm. With a constant step, momentum leaves the search unchanged:
+  them hold for the algorithms as printed. With a constant step, momentum leaves the search unchanged:
   it only averages the points that the search accepts.
 ]
 
@@ -72,7 +72,7 @@ We run all the baselines ourselves, and add CMA-ES @cma, which a practitioner mi
 *Two units.* We count every episode that a method uses, except those that only evaluate it.
 A co-author's public code @code counts the steps of the perturbed rollouts, in thousands. That leaves out the current point,
 and makes a short episode a fraction of one. We cannot know which unit the paper's table has, so we report both,
-and judge its counts in that smaller unit, which favours them.
+and judge its counts for the three-point methods in that smaller unit, which favours them.
 
 *Tuning.* The paper gives no step sizes. We search for them by successive halving, on seeds that no reported run uses.
 STP, SMTP and their importance-sampling forms get the same trials in the _effective step_ $gamma slash (1 - beta)$,
@@ -82,8 +82,8 @@ with and without decay. ARS V2-t keeps its published settings, as a control. @wi
 Brackets hold 95 % bootstrap intervals over the seeds.
 A published count fails if the whole interval of our mean lies above it; otherwise it holds if every seed reached the threshold.
 An advantage over another method holds if the interval of the ratio of their means lies above one, or above the factor that is
-claimed. Otherwise it fails if the interval lies below the paper's ratio. For that comparison, our counts and the paper's are
-cut at the budget of any seed that missed. All else is undecided. A claim about several tasks fails if it fails on one.
+claimed. It fails if the interval lies below, even with the current point's episodes left out. Both methods are cut at the budget
+of any seed that missed; that pulls the ratio towards one, and we draw no verdict that the cut could have caused. All else is undecided. A claim about several tasks fails if it fails on one.
 
 = Results
 
@@ -138,7 +138,7 @@ With a constant step, $z = x - gamma beta v slash (1 - beta)$ at every iteration
 
 $ z_plus.minus = z minus.plus gamma / (1 - beta) s. $ <anchored>
 
-These are the trial points of STP with the effective step. When one is accepted, $x$ moves to $beta x + (1 - beta) z$.
+The paper derives this in the proof of its Lemma A.1. They are the trial points of STP with the effective step. When one is accepted, $x$ moves to $beta x + (1 - beta) z$.
 So $x$ is a moving average of the accepted points, and has no effect on which points are tried.
 A difference between the two methods can then come from evaluating $x$, as the co-author's code does, from tuning, or from chance.
 
@@ -148,7 +148,7 @@ Can evaluating $x$ alone explain the paper's gap between STP and SMTP? @momentum
 #figure(
   facts-table(facts.momentum),
   caption: [Momentum $beta$ at SMTP's tuned effective step, evaluating $x$ or $z$. The speed-up is the reference's mean over the
-    variant's, on the same seeds. These runs stop at the threshold.],
+    variant's, on the same seeds; ≥ marks a mean with a miss. These runs stop at the threshold.],
 ) <momentum>
 
 == Unequal tuning
@@ -188,7 +188,7 @@ with the step that was tuned at the paper's $K$, which favours that $K$.
 == Importance sampling
 
 The paper estimates the $L_i$ from a network that is fitted to the queried points, along the columns of a random matrix.
-It leaves the rest open, so the network, its schedule and the mixture with uniform sampling are our choices.
+For details it cites @bibi, which we have not followed: the network, its schedule and the mixture with uniform sampling are our choices.
 @importance sets our SMTP-IS beside uniform sampling in the same basis, and beside the algorithm as printed (@theory).
 With equal effective steps SMTP-IS searches as STP-IS does, so a gap between the two in @counts reflects
 the steps that their tunings chose (@winners), and the average $x$.
@@ -205,11 +205,12 @@ We run each lemma and theorem on functions whose constants are known exactly, wi
 Anchored, #facts.checks.anchored.held of #facts.checks.anchored.all checks pass; as printed,
 #facts.checks.printed.held of #facts.checks.printed.all. Each check fails when it is given a sufficiently wrong constant.
 A check that passes is evidence on one function and no proof, and the convex bounds are loose enough to hide a small error.
-@corrections measures this and the smaller errors that we found. Besides, in the last line of both algorithms every index of $v$ is one too high.
+@corrections measures this and the smaller errors that we found. The sphere's constant and the norm are quoted from @bergou,
+and Lemma C.1 from other work too. Besides, in the last line of both algorithms every index of $v$ is one too high.
 
 #long[#figure(
   facts-table(facts.corrections, text-columns: 3, widths: (4fr, 5fr, 1.5fr, auto)),
-  caption: [Errors in the paper, each with a measurement and the value that the paper implies.
+  caption: [Corrections, each with a measurement and the value that the paper implies.
     The lemmas, theorems and table that it names are the paper's.],
 ) <corrections>]
 
@@ -217,7 +218,7 @@ A check that passes is evidence on one function and no proof, and the convex bou
 
 - *Other tasks.* The paper's `-v1` tasks no longer install. Body masses in `-v5` differ by a few per cent, and Ant is rewarded for
   its torso instead of its centre of mass. A count that does not hold here may have held there.
-- *Guessed settings.* The steps, the normalisation, the alive bonus and most of the importance sampling are not in the paper.
+- *Guessed settings.* The steps, the normalisation and the alive bonus are not in the paper, and our importance sampling may differ from its.
   Our searches are small, and the outcome of a run depends heavily on its seed, so a better setting may have lost by chance.
   The co-author's code covers Swimmer alone, and need not be the code behind the paper.
 - *Cells not run.* On Ant the study has only SMTP and ARS V2-t. On Humanoid it has four methods, at a budget far short of the published counts.

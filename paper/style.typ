@@ -48,7 +48,7 @@
 #let facts-table(facts, text-columns: 2, widths: none) = {
   let groups = by-first-cell(facts.rows).map(rows => (rows.first(), ..rows.slice(1).map(row => ("", ..row.slice(1)))))
   show "SMTP_IS": "SMTP-IS"
-  show regex("_i\\b"): sub(emph("i"))
+  show regex("_[ik]\\b"): index => sub(emph(index.text.last()))
   ruled(
     facts.columns,
     groups,

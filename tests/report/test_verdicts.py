@@ -14,6 +14,7 @@ from threepoint.report.evidence import (
     UNDECIDED,
     Finding,
     advantage,
+    advantage_of_either,
     count,
     counts_by_verdict,
     speed_up,
@@ -71,14 +72,18 @@ def test_only_finished_cells_with_a_published_number_are_judged():
 @pytest.mark.parametrize(
     ("smtp", "stp", "factor", "verdict"),
     [
-        ([100, 200, 300], [150, 300, 450], None, HOLDS),
+        ([100, 200, 300], [150, 300, 450], 1, HOLDS),
         ([100, 200, 300], [150, 300, 450], 2, FAILS),
-        ([100, 200, 300], [100, 200, 300], None, FAILS),
+        ([100, 200, 300], [100, 200, 300], 1, UNDECIDED),
+        ([100, 200, 300], [90, 180, 270], 1, FAILS),
         ([100, 200, 300], [100, 200, 300], 0.5, HOLDS),
-        ([100, 100, 100], [50, 100, 900], None, UNDECIDED),
-        ([100, 200, 300], [None] * 3, None, HOLDS),
-        ([None] * 3, [100, 200, 300], None, FAILS),
-        ([None] * 3, [None] * 3, None, UNDECIDED),
+        ([100, 100, 100], [50, 100, 900], 1, UNDECIDED),
+        ([100, 200, 300], [None] * 3, 2, HOLDS),
+        ([None] * 3, [100, 200, 300], 2, FAILS),
+        ([None] * 3, [None] * 3, 1, UNDECIDED),
+        # The cut at the budget hides how large these gaps are.
+        ([800, 900, 900], [None] * 3, 2, UNDECIDED),
+        ([None] * 3, [800, 900, 900], 0.5, UNDECIDED),
     ],
 )
 def test_an_advantage_needs_its_whole_interval(smtp, stp, factor, verdict):
@@ -86,9 +91,20 @@ def test_an_advantage_needs_its_whole_interval(smtp, stp, factor, verdict):
     assert advantage(runs, SWIMMER, "smtp", "stp", factor).verdict == verdict
 
 
-def test_the_papers_ratio_is_cut_at_the_same_budget_as_ours():
-    runs = pd.concat([cell("smtp", [100, None], budget=160), cell("stp", [100, None], budget=160)])
-    assert advantage(runs, SWIMMER, "smtp", "stp").evidence.endswith("paper 2.00")
+@pytest.mark.parametrize(("ars", "verdict"), [(310, HOLDS), (250, UNDECIDED), (190, FAILS)])
+def test_the_current_points_episodes_cannot_refute_an_advantage(ars, verdict):
+    runs = pd.concat([cell("smtp", [300] * 3), cell("ars-v1t", [ars] * 3)])
+    assert advantage(runs, SWIMMER, "smtp", "ars-v1t").verdict == verdict
+
+
+@pytest.mark.parametrize(("smtp_is", "verdict"), [([50], HOLDS), ([900], FAILS), ([], UNDECIDED)])
+def test_a_claim_about_either_method_fails_only_if_both_do(smtp_is, verdict):
+    runs = pd.concat([cell("smtp", [900]), cell("smtp-is", smtp_is), cell("ars-v1t", [100])])
+    assert advantage_of_either(runs, SWIMMER, "ars-v1t").verdict == verdict
+
+
+def test_a_baselines_count_is_judged_in_episodes():
+    assert count(cell("ars-v1t", [150, 160], their_share=0.5), SWIMMER, "ars-v1t").verdict == FAILS
 
 
 def test_a_larger_budget_counts_only_while_no_seed_has_missed():
@@ -135,6 +151,8 @@ def test_a_variants_speed_up_is_over_the_first_method():
     table = variants_table(pd.concat([cell("a", [400, None]), cell("b", [200, 500])]))
     assert table["Speed-up"].tolist() == ["reference", "2.00 [2.00 to 2.00]"]
     assert table["Reached"].tolist() == ["1/2", "2/2"]
+    assert table["Mean episodes"][0] == "≥ 700"
+    assert variants_table(pd.concat([cell("a", [None]), cell("b", [None])]))["Speed-up"][1] == "–"
 
 
 def test_intervals_agree_with_scipys():

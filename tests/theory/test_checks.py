@@ -97,6 +97,8 @@ def test_iterations_grow_as_predicted_and_both_figures_draw(checks):
         (findings.momentum_changes_nothing, 0, 1e-13),
         (lambda: findings.varying_step_violations(literal=True), 0.05, 1),
         (lambda: findings.varying_step_violations(literal=False), 0, 0),
+        (lambda: findings.solution_dependent_excess(literal=True), 2.2499, 2.2501),  # z is 3/8, not 1/4
+        (lambda: findings.solution_dependent_excess(literal=False), 0.9999, 1.0001),
         (lambda: findings.importance_sampling_violations(literal=True), 0.9, 1),
         (lambda: findings.importance_sampling_violations(literal=False), 0, 0),
         (findings.sphere_constant, 1.97, 2.04),
@@ -107,7 +109,7 @@ def test_iterations_grow_as_predicted_and_both_figures_draw(checks):
         (findings.importance_sampling_can_have_the_worse_bound, 63.6, 63.7),  # 2 d / π
     ],
 )
-def test_where_the_paper_is_wrong(finding, low, high):
+def test_the_corrections(finding, low, high):
     assert low <= finding().measured <= high
 
 

@@ -8,12 +8,21 @@ import pandas as pd
 
 from threepoint.analysis.labels import label
 from threepoint.analysis.thresholds import published_table
-from threepoint.report.evidence import FAILS, HOLDS, NOT_RUN, UNDECIDED, Finding, advantage, count
-from threepoint.report.published import MAIN, Published
+from threepoint.report.evidence import (
+    FAILS,
+    HOLDS,
+    NOT_RUN,
+    UNDECIDED,
+    Finding,
+    advantage,
+    advantage_of_either,
+    count,
+    published_count,
+)
+from threepoint.report.published import MAIN, Published, task_name
 from threepoint.theory.complexity import GAIN
 
 SWIMMER, HOPPER, CHEETAH, ANT, HUMANOID = TASKS = tuple(published_table().index)
-_ROUNDING = 1e-9
 
 
 class Claim(NamedTuple):
@@ -73,13 +82,12 @@ def claims_table(claims: list[Claim]) -> pd.DataFrame:
 
 
 def experimental_claims(runs: pd.DataFrame) -> Iterator[Claim]:
-    # The paper's table chooses the pairs, so that our results cannot. On Ant only SMTP is run.
-    champions = {SWIMMER: "smtp", HOPPER: "smtp", CHEETAH: "smtp-is", ANT: "smtp"}
-    best_ars = dict.fromkeys(champions, "ars-v2t") | {SWIMMER: "ars-v1t"}
+    # The paper's table chooses the form of ARS, so that our results cannot.
+    best_ars = {env: _fastest_published(env, "ars-v1t", "ars-v2t") for env in TASKS if env != HUMANOID}
     yield Claim(
-        "SMTP needs far fewer episodes than STP on all five tasks",
+        "SMTP needs far fewer episodes than STP on all five tasks, which we read as at most half",
         "Figure 1",
-        [advantage(runs, env, "smtp", "stp") for env in TASKS],
+        [advantage(runs, env, "smtp", "stp", factor=2) for env in TASKS],
     )
     yield Claim(
         "On Ant and Humanoid, SMTP needs at most half of STP's episodes",
@@ -106,19 +114,37 @@ def experimental_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "SMTP or SMTP-IS beats ARS on all tasks but Humanoid",
         "Section 5",
-        [advantage(runs, env, method, best_ars[env]) for env, method in champions.items()],
+        [advantage_of_either(runs, env, ars) for env, ars in best_ars.items()],
     )
     for rival in ("ng-lin", "trpo-nn"):
         yield Claim(
             f"SMTP or SMTP-IS beats {label(rival)} on all tasks but Humanoid",
             "Sections 5, 6",
-            [advantage(runs, env, method, rival) for env, method in champions.items()],
+            [advantage_of_either(runs, env, rival) for env in best_ars],
         )
     yield Claim(
         "On Humanoid SMTP is comparable to ARS, which we read as within a factor of two",
         "Section 5",
         [advantage(runs, HUMANOID, "smtp", "ars-v2t", factor=0.5)],
     )
+    yield Claim(
+        "SMTP and SMTP-IS outperform all the baselines, on every task",
+        "Abstract, Section 1",
+        list(_by_its_own_table()),
+    )
+
+
+def _by_its_own_table() -> Iterator[Finding]:
+    for env in TASKS:
+        method = _fastest_published(env, "smtp", "smtp-is")
+        rival = _fastest_published(env, "ars-v1t", "ars-v2t", "ng-lin", "trpo-nn")
+        if published_count(env, rival) < published_count(env, method):
+            counts = (f"{published_count(env, name):,.0f} for {label(name)}" for name in (rival, method))
+            yield Finding(task_name(env), FAILS, f"the paper's own table has {' and '.join(counts)}")
+
+
+def _fastest_published(env: str, *methods: str) -> str:
+    return min(methods, key=lambda method: published_count(env, method))
 
 
 def theoretical_claims(published: Published) -> Iterator[Claim]:
@@ -126,27 +152,28 @@ def theoretical_claims(published: Published) -> Iterator[Claim]:
     measured = findings.set_index("finding")["measured"]
     printed = checks[checks["form"] == "printed"]
 
-    gap = measured["With a constant step, SMTP is STP"]
-    evidence = f"its z and that of STP with the step γ / (1 − β) differ by at most {gap:.0e}"
-    yield Claim(
-        "Momentum makes SMTP another search than STP",
-        "Sections 1, 3",
-        [Finding("Constant step", _verdict(gap > _ROUNDING), evidence)],
-    )
     yield Claim(
         "The lemmas and theorems hold for the algorithms that their proofs analyse",
         "Sections 3, 4, E",
         [_checked("Anchored form", checks[checks["form"] == "anchored"])],
     )
+    excess = measured["SMTP as printed breaks Theorem 3.4"]
     yield Claim(
         "SMTP as printed converges at the stated rates",
         "Theorems 3.1–3.5",
-        [_checked("Printed form", printed[printed["statement"].str.startswith("Theorem 3")])],
+        [
+            _checked("Four dimensions", printed[printed["statement"].str.startswith("Theorem 3")]),
+            Finding(
+                "One dimension",
+                _verdict(excess <= 1),
+                f"the error is {excess:.2f} times the bound of Theorem 3.4",
+            ),
+        ],
     )
     yield Claim(
         "SMTP-IS as printed converges at the stated rates",
         "Theorems E.1–E.5",
-        [_checked("Printed form", printed[printed["statement"].str.startswith("Theorem E")])],
+        [_checked("Four dimensions", printed[printed["statement"].str.startswith("Theorem E")])],
     )
     broken = {
         "SMTP with a decreasing step": measured["With a varying step, SMTP as printed breaks Lemma 3.1"],
@@ -171,9 +198,12 @@ def theoretical_claims(published: Published) -> Iterator[Claim]:
         [Finding("Quadratic", _verdict(gain.measured > 1), evidence)],
     )
     ratio = measured["SMTP_IS does not always have the better bound"]
-    evidence = f"its convex bound is {ratio:.0f} times SMTP's, and the factor grows with the dimension"
+    evidence = (
+        f"its convex bound is {ratio:.0f} times SMTP's, growing with the dimension; "
+        "the assumption meant to exclude this has ≥ for ≤"
+    )
     yield Claim(
-        "SMTP-IS has the better bound in all cases",
+        "SMTP-IS has the better bound in all cases, up to a constant",
         "Section E.4",
         [Finding("Round bowl", _verdict(ratio <= 1), evidence)],
     )
@@ -181,7 +211,10 @@ def theoretical_claims(published: Published) -> Iterator[Claim]:
 
 def _checked(where: str, checks: pd.DataFrame) -> Finding:
     failed = checks[checks["verdict"] != "holds"]
-    excesses = [f"{row.statement} is exceeded {row.worst_ratio:.0f} times" for row in failed.itertuples()]
+    excesses = [
+        f"the error is {row.worst_ratio:.0f} ± {row.standard_error:.0f} times the bound of {row.statement}"
+        for row in failed.itertuples()
+    ]
     evidence = "; ".join([f"{len(checks) - len(failed)} of {len(checks)} checks pass", *excesses])
     return Finding(where, _verdict(failed.empty), evidence)
 

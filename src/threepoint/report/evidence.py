@@ -14,6 +14,7 @@ from threepoint.analysis import statistics
 from threepoint.analysis.labels import label
 from threepoint.analysis.statistics import Estimate
 from threepoint.analysis.thresholds import published_table
+from threepoint.methods import METHODS
 from threepoint.report.published import finished_cell, task_name
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
@@ -27,19 +28,20 @@ class Finding(NamedTuple):
 
 
 def count(runs: pd.DataFrame, env: str, method: str) -> Finding:
-    """Is the published count borne out, in our unit or in the co-author's?"""
+    """Is the published count borne out? The baselines' come from the ARS paper, which counts as we do."""
     where, cell = task_name(env), finished_cell(runs, env, method)
     if cell is None:
         return Finding(where, UNDECIDED, NOT_RUN)
-    published, missed = published_count(env, method), cell["status"] != "reached"
+    published, missed = published_count(env, method), has_miss(cell)
     ours, theirs = (
         statistics.mean_estimate(spent(cell, unit).to_numpy()) for unit in ("episodes", "paper_episodes")
     )
-    # The co-author's unit is never the larger, so it decides.
-    verdict = FAILS if theirs.low > published else UNDECIDED if missed.any() else HOLDS
-    mean = "mean at least" if missed.any() else "mean"
-    numbers = f"{mean} {ours.value:,.0f}, or {theirs:,.0f} in the co-author's unit"
-    return Finding(where, verdict, f"{reached(cell)} reach it; {numbers}; paper {published:,.0f}")
+    judged, numbers = ours, f"{ours:,.0f}"
+    if METHODS[method].has_repeats:  # the co-author's unit is never the larger
+        judged, numbers = theirs, f"{ours.value:,.0f}, or {theirs:,.0f} in the co-author's unit"
+    verdict = FAILS if judged.low > published else UNDECIDED if missed else HOLDS
+    mean = "mean at least" if missed else "mean"
+    return Finding(where, verdict, f"{reached(cell)} reach it; {mean} {numbers}; paper {published:,.0f}")
 
 
 def counts_by_verdict(runs: pd.DataFrame) -> dict[str, dict[str, list[str]]]:
@@ -53,12 +55,8 @@ def counts_by_verdict(runs: pd.DataFrame) -> dict[str, dict[str, list[str]]]:
     return {verdict: tasks for verdict, tasks in found.items() if tasks}
 
 
-def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: float | None = None) -> Finding:
-    """Does `rival` need `factor` times the episodes of `method`?
-
-    Without a factor, any clear advantage bears the claim out, and only one that is clearly smaller than
-    in the paper's table refutes it.
-    """
+def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: float = 1) -> Finding:
+    """Does `rival` need more than `factor` times the episodes of `method`?"""
     where, cell, rival_cell = (
         task_name(env),
         finished_cell(runs, env, method),
@@ -66,20 +64,55 @@ def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: flo
     )
     if cell is None or rival_cell is None:
         return Finding(where, UNDECIDED, NOT_RUN)
-    limit = horizon(cell, rival_cell)
-    if not any((each["episodes_to_threshold"] <= limit).any() for each in (cell, rival_cell)):
+    if not comparable(cell, rival_cell):
         rewards = " and ".join(
             f"{each['best_return'].mean():,.0f} for {label(name)}"
             for name, each in ((method, cell), (rival, rival_cell))
         )
+        limit = horizon(cell, rival_cell)
         return Finding(where, UNDECIDED, f"no seed reaches it in {limit:,.0f}; mean best reward {rewards}")
-    ratio = speed_up(cell, rival_cell)
-    published = min(published_count(env, rival), limit) / min(published_count(env, method), limit)
-    needs = f"{label(rival)} needs {ratio:.2f} times the episodes of {label(method)}"
-    verdict = (
-        HOLDS if ratio.low > (factor or 1) else FAILS if ratio.high < (factor or published) else UNDECIDED
-    )
-    return Finding(where, verdict, f"{needs}; paper {published:.2f}")
+    verdict = exceeds(cell, rival_cell, factor)
+    needs = f"{label(rival)} needs {speed_up(cell, rival_cell):.2f} times the episodes of {label(method)}"
+    if verdict != HOLDS and not METHODS[rival].has_repeats:
+        lighter = _without_the_current_point(cell)
+        needs += f", or {speed_up(lighter, rival_cell):.2f} without the current point's"
+        verdict = FAILS if exceeds(lighter, rival_cell, factor) == verdict == FAILS else UNDECIDED
+    published = published_count(env, rival) / published_count(env, method)
+    in_paper = f"paper {published:.2f}" if math.isfinite(published) else "in the paper it never reaches it"
+    return Finding(where, verdict, f"{needs}; {in_paper}")
+
+
+def advantage_of_either(runs: pd.DataFrame, env: str, rival: str) -> Finding:
+    """That of SMTP or SMTP-IS, whichever has the better verdict."""
+    methods = sorted(("smtp", "smtp-is"), key=lambda method: published_count(env, method))
+    findings = {method: advantage(runs, env, method, rival) for method in methods}
+    made = [finding for finding in findings.values() if finding.evidence != NOT_RUN]
+    best = min(made or findings.values(), key=lambda each: [HOLDS, UNDECIDED, FAILS].index(each.verdict))
+    if best.verdict == FAILS and len(made) < len(methods):
+        return Finding(best.where, UNDECIDED, f"{best.evidence}; the other method was {NOT_RUN}")
+    return best
+
+
+def exceeds(cell: pd.DataFrame, rival: pd.DataFrame, factor: float) -> str:
+    """Is the speed-up above `factor`? Misses pull it towards 1, which must not decide the answer."""
+    ratio = speed_up(cell, rival)
+    if ratio.low > (max(factor, 1) if has_miss(cell) else factor):
+        return HOLDS
+    return FAILS if ratio.high < (min(factor, 1) if has_miss(rival) else factor) else UNDECIDED
+
+
+def comparable(*cells: pd.DataFrame) -> bool:
+    return any((cell["episodes_to_threshold"] <= horizon(*cells)).any() for cell in cells)
+
+
+def has_miss(cell: pd.DataFrame) -> bool:
+    return bool((cell["status"] != "reached").any())
+
+
+def _without_the_current_point(cell: pd.DataFrame) -> pd.DataFrame:
+    """The co-author's unit also discounts short episodes, and would reward a method for falling over."""
+    counts = ("budget", "episodes", "episodes_to_threshold")
+    return cell.assign(**{name: cell[name].astype(float) * 2 / 3 for name in counts})
 
 
 def speed_up(cell: pd.DataFrame, rival: pd.DataFrame) -> Estimate:
@@ -107,5 +140,6 @@ def reached(cell: pd.DataFrame) -> str:
 
 
 def published_count(env: str, method: str) -> float:
+    """Infinite where the paper gives none."""
     text = published_table().at[env, method]
-    return math.inf if text == "not reached" else float(text)
+    return float(text) if text.isdigit() else math.inf

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from threepoint.analysis import statistics
-from threepoint.report.evidence import NOT_RUN, published_count, reached, speed_up, spent
+from threepoint.report.evidence import (
+    FAILS,
+    HOLDS,
+    NOT_RUN,
+    comparable,
+    exceeds,
+    has_miss,
+    published_count,
+    reached,
+    speed_up,
+    spent,
+)
 from threepoint.report.published import finished_cell, task_name
 from threepoint.study import defaults
 
@@ -35,10 +46,11 @@ def average_answers(runs: pd.DataFrame) -> list[str]:
         if average is None or plain is None:
             continue
         ratio, gap = speed_up(average, plain), published_count(env, "stp") / published_count(env, "smtp")
-        if "reached" not in {*average["status"], *plain["status"]}:
+        if not comparable(average, plain):
             answers.append(f"On {task_name(env)} we cannot tell, because neither reaches the threshold.")
         else:
-            can = "it cannot" if ratio.high < gap else "it may" if ratio.low > 1 else "we cannot tell"
+            helps, too_little = exceeds(average, plain, 1) == HOLDS, exceeds(average, plain, gap) == FAILS
+            can = "it cannot" if too_little else "it may" if helps else "we cannot tell"
             answers.append(
                 f"On {task_name(env)} {can}: the speed-up from evaluating x is {ratio:.2f}, "
                 f"and the paper's is {gap:.2f}."
@@ -56,9 +68,18 @@ def _rows(runs: pd.DataFrame, env: str, reference: str) -> Iterator[list[str]]:
         if cell is None:
             yield [task_name(env), name, NOT_RUN, "", "", ""]
             continue
-        ratio = "reference" if name == reference else f"{speed_up(cell, base):.2f}"
+        ratio = f"{speed_up(cell, base):.2f}" if comparable(cell, base) else "–"
         episodes, reward = (
             f"{statistics.mean_estimate(values.to_numpy(float)):,.0f}"
             for values in (spent(cell), cell["best_return"])
         )
-        yield [task_name(env), name, reached(cell), episodes, ratio, reward]
+        if has_miss(cell):
+            episodes = f"≥ {spent(cell).mean():,.0f}"
+        yield [
+            task_name(env),
+            name,
+            reached(cell),
+            episodes,
+            "reference" if name == reference else ratio,
+            reward,
+        ]

@@ -1,4 +1,4 @@
-"""Where the paper is wrong. Each function measures one error."""
+"""Corrections to the paper. Each function measures one."""
 
 import math
 from dataclasses import asdict, dataclass, replace
@@ -9,7 +9,7 @@ import pandas as pd
 
 from threepoint.optim._inputs import Array
 from threepoint.optim.directions import Directions, OrthonormalBasis, ScaledNormal, Sphere
-from threepoint.optim.steps import Constant, Decreasing
+from threepoint.optim.steps import Constant, Decreasing, SolutionDependent
 from threepoint.theory import theorems
 from threepoint.theory.checks import check_lemma, check_theorem
 from threepoint.theory.functions import Quadratic
@@ -35,7 +35,7 @@ def momentum_changes_nothing() -> Finding:
     return Finding(
         "With a constant step, SMTP is STP",
         "largest difference between their z in 1,000 iterations",
-        "different methods",
+        "not stated",
         float(np.abs(difference).max()),
     )
 
@@ -49,6 +49,20 @@ def varying_step_violations(literal: bool) -> Finding:
         "share of 200 iterations that break it on ‖x‖² / 2, with γ = 2 / (k + 10)",
         "0",
         float(outcome.violations.mean()),
+    )
+
+
+def solution_dependent_excess(literal: bool) -> Finding:
+    """In one dimension every constant is 1, and no seed matters."""
+    f, theta, iterations = Quadratic.balanced(np.ones(1)), 0.5, 2
+    step = SolutionDependent(minimum=0.0, smoothness=1.0, convexity=1.0, mu_d=1.0, theta=theta)
+    *_, (z, _) = islice(replace(Plain.on_sphere(f), literal=literal).simulate(step, seeds=1), iterations)
+    bound = f.initial_gap * (1 - (2 * theta - theta**2)) ** iterations
+    return Finding(
+        "SMTP as printed breaks Theorem 3.4" if literal else "Anchored SMTP meets it",
+        "f(z²) over its bound on x² / 2, d = 1, with β = θ_k = 0.5",
+        "at most 1",
+        float(f(z)[0] / bound),
     )
 
 
@@ -136,6 +150,8 @@ def table() -> pd.DataFrame:
         momentum_changes_nothing(),
         varying_step_violations(literal=True),
         varying_step_violations(literal=False),
+        solution_dependent_excess(literal=True),
+        solution_dependent_excess(literal=False),
         importance_sampling_violations(literal=True),
         importance_sampling_violations(literal=False),
         sphere_constant(),
