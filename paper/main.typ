@@ -144,6 +144,9 @@ A difference between the two methods can then come from evaluating $x$, as the c
 
 Can evaluating $x$ alone explain the paper's gap between STP and SMTP? @momentum varies $beta$ at one effective step.
 #facts.average.join(" ")
+In exact arithmetic the rows that evaluate $z$ would equal the reference, and at $beta = 0.5$ they do, bit for bit.
+At $beta = 0.9$ the effective step rounds differently in its last digit, and the chaotic gait makes other runs of that.
+So that row shows what chance alone does to a speed-up.
 
 #figure(
   facts-table(facts.momentum),

@@ -55,6 +55,14 @@ def test_the_momentum_variants_have_smtps_effective_step(published):
         assert effective(cell) == pytest.approx(smtp[cell.env]), cell.name
 
 
+def test_the_runs_that_evaluate_z_at_momentum_one_half_are_those_without_momentum():
+    curves = sorted((PUBLISHED / MOMENTUM).glob("runs/*/beta-0.5-z/*/*/curve.csv"))
+    assert curves
+    for curve in curves:
+        plain = curve.parents[3] / "beta-0" / curve.relative_to(curve.parents[2])
+        assert curve.read_bytes() == plain.read_bytes(), curve
+
+
 def test_the_published_runs_stay_small():
     assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs/**/*.*")) < 30e6
 

@@ -1,8 +1,6 @@
-"""Publishes a tuning's finished searches, and makes their winners the defaults.
+"""Publishes a tuning's finished searches, and makes their winners the defaults."""
 
-python -m threepoint.workflow.adopt results/tuning
-"""
-
+import argparse
 import sys
 from pathlib import Path
 
@@ -36,4 +34,6 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(report_errors(lambda: adopt(Path(sys.argv[1] if sys.argv[1:] else "results/tuning"))))
+    parser = argparse.ArgumentParser("python -m threepoint.workflow.adopt", description=__doc__)
+    parser.add_argument("tuning", type=Path, nargs="?", default=Path("results/tuning"), help="(%(default)s)")
+    sys.exit(report_errors(lambda: adopt(parser.parse_args().tuning)))

@@ -1,8 +1,6 @@
-"""Copies the finished runs of shipped studies into results/published.
+"""Copies the finished runs of shipped studies into results/published."""
 
-python -m threepoint.workflow.publish results/replication ...
-"""
-
+import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -39,10 +37,10 @@ def publish(source: Path, root: Path = ROOT) -> str:
     return f"{study.folder.name}: {added} runs added, {len(missing) - added} still missing."
 
 
-def _main(sources: list[str]) -> None:
-    if not sources:
-        raise UserError("name the studies to publish, such as results/replication.")
-    for source in map(Path, sources):
+def _main() -> None:
+    parser = argparse.ArgumentParser("python -m threepoint.workflow.publish", description=__doc__)
+    parser.add_argument("studies", type=Path, nargs="+", help="such as results/replication")
+    for source in parser.parse_args().studies:
         if not source.is_dir():
             raise UserError(f"{source} is not a folder.")
         print(publish(source))
@@ -50,4 +48,4 @@ def _main(sources: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(report_errors(lambda: _main(sys.argv[1:])))
+    sys.exit(report_errors(_main))
