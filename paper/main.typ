@@ -193,6 +193,8 @@ with the step that was tuned at the paper's $K$, which favours that $K$.
 The paper estimates the $L_i$ from a network that is fitted to the queried points, along the columns of a random matrix.
 For details it cites @bibi, which we have not followed: the network, its schedule and the mixture with uniform sampling are our choices.
 @importance sets our SMTP-IS beside uniform sampling in the same basis, and beside the algorithm as printed (@theory).
+#facts.sampling.join(" ")
+That judges our estimates of the $L_i$, at one step, and cannot judge the authors'.
 With equal effective steps SMTP-IS searches as STP-IS does, so a gap between the two in @counts reflects
 the steps that their tunings chose (@winners), and the average $x$.
 

@@ -1,5 +1,7 @@
 """The rules of docs/protocol.md, on made-up runs whose answers are plain."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,7 +21,7 @@ from threepoint.report.evidence import (
     counts_by_verdict,
     speed_up,
 )
-from threepoint.report.experiments import average_answers, variants_table
+from threepoint.report.experiments import average_answers, sampling_answers, variants_table
 
 SWIMMER = "Swimmer-v5"  # the paper has 320 for STP and 80 for SMTP
 
@@ -145,6 +147,20 @@ def test_a_claim_about_all_tasks_and_one_about_some(verdicts, of_all, of_some):
 def test_whether_the_average_explains_the_gap(with_x, answer):
     runs = pd.concat([cell("beta-0", [100, 200, 300]), cell("beta-0.5-x", with_x)])
     assert average_answers(runs)[0].startswith(f"On Swimmer {answer}:")
+
+
+@pytest.mark.parametrize(
+    ("weighted", "uniform", "answer"),
+    [
+        ([50, 100, 150], [100, 200, 300], "our importance sampling is faster: the speed-up .* is 0.50"),
+        ([200, 400, None], [100, 200, 500], "uniform sampling is faster: the speed-up .* is 2.00"),
+        ([100, 200, 300], [300, 200, 100], "neither kind of sampling is clearly faster"),
+        ([None, None], [None, None], "neither kind of sampling reaches"),
+    ],
+)
+def test_which_sampling_is_faster(weighted, uniform, answer):
+    (found,) = sampling_answers(pd.concat([cell("smtp-is", weighted), cell("uniform", uniform)]))
+    assert re.match(f"On Swimmer {answer}", found)
 
 
 def test_a_variants_speed_up_is_over_the_first_method():

@@ -58,6 +58,28 @@ def average_answers(runs: pd.DataFrame) -> list[str]:
     return answers
 
 
+def sampling_answers(runs: pd.DataFrame) -> list[str]:
+    """Does importance sampling need fewer episodes than uniform sampling in the same basis?"""
+    answers = []
+    for env in runs["env"].unique():
+        weighted, uniform = finished_cell(runs, env, "smtp-is"), finished_cell(runs, env, "uniform")
+        if weighted is None or uniform is None:
+            continue
+        if not comparable(weighted, uniform):
+            answers.append(f"On {task_name(env)} neither kind of sampling reaches the threshold.")
+            continue
+        faster = "neither kind of sampling is clearly faster"
+        if exceeds(weighted, uniform, 1) == HOLDS:
+            faster = "our importance sampling is faster"
+        elif exceeds(uniform, weighted, 1) == HOLDS:
+            faster = "uniform sampling is faster"
+        answers.append(
+            f"On {task_name(env)} {faster}: the speed-up from sampling uniformly is "
+            f"{speed_up(uniform, weighted):.2f}."
+        )
+    return answers
+
+
 def _rows(runs: pd.DataFrame, env: str, reference: str) -> Iterator[list[str]]:
     cells = {name: finished_cell(runs, env, name) for name in runs.loc[runs["env"] == env, "method"].unique()}
     base = cells[reference]

@@ -39,6 +39,7 @@ def facts_json(published: Published) -> str:
         "momentum": _table(experiments.variants_table(runs[MOMENTUM])),
         "average": experiments.average_answers(runs[MOMENTUM]),
         "importance": _table(experiments.variants_table(runs[IMPORTANCE])),
+        "sampling": experiments.sampling_answers(runs[IMPORTANCE]),
         "grids": {"stp": len(grids.STP_GRID), "smtp": len(grids.SMTP_GRID), "tunings": f"{grids.TUNINGS:,}"},
         "gaps": _table(grids.gaps_table(grids.counts_by_setting(published.studies[STEPS], runs[STEPS]))),
         "checks": {
