@@ -161,8 +161,15 @@ They differ in range as well as in size: momentum carries SMTP's effective steps
 Since the two methods search alike, we can ask what such grids would make of STP alone. We run it over steps and $K$ (@steps),
 and draw #facts.grids.tunings tunings from those runs. Each setting gets five seeds, drawn with replacement,
 and a tuning reports its best mean. The first row of @gaps draws both sets of settings from one range, and so isolates their number.
-The second takes the grids themselves, each setting at the nearest step that we ran.
-This shows what the grids can do. We do not know that they produced the paper's table.
+The second takes the grids themselves, each setting at the nearest step that we ran, and the third only their settings with the paper's $K$.
+
+#assert(
+  facts.unequal_tuning.join().match(regex("cannot explain.* 2 of the 3 rows.* none of the 3 rows")) != none,
+  message: "The tunings have changed. Rewrite the paragraph below.",
+)
+#facts.unequal_tuning.join(" ")
+So a count as small as SMTP's is within reach, when a grid that includes $K = 1$ is judged on the seeds that are reported;
+but STP's own grid then does about as well. We do not know that these grids produced the paper's table.
 
 #figure(
   published("report/figures/effect-of-step.pdf", width: 68%),
@@ -172,7 +179,8 @@ This shows what the grids can do. We do not know that they produced the paper's 
 
 #figure(
   facts-table(facts.gaps, text-columns: 1),
-  caption: [One method, tuned twice. Episodes are in the co-author's unit; brackets hold the middle 95 % of the tunings.],
+  caption: [One method, tuned twice. Episodes are in the co-author's unit, and a miss counts as its budget.
+    Brackets hold the middle 95 % of the tunings.],
 ) <gaps>
 
 == The effect of $K$

@@ -184,9 +184,18 @@ def test_without_noise_only_the_range_of_the_grids_makes_a_gap():
     assert (len(grids.STP_GRID), len(grids.SMTP_GRID)) == (45, 120)
     steps = 0.01 * 2.0 ** np.arange(8)
     counts = {grids.Setting(step, k): np.full(10, 10 / step) for step in steps for k in (1, 2, 4)}
-    one_range, two_grids = grids.gaps(counts, published_ratio=4).values()
+    one_range, two_grids, _ = grids.gaps(counts, published_ratio=4).values()
     assert one_range.ratio == (1, 1, 1) and one_range.as_large_as_published < 0.01
     assert two_grids.ratio == pytest.approx((8, 8, 8)) and two_grids.as_large_as_published == 1
+    assert "may explain" in grids.gap_answers(counts)[0]
+
+
+def test_a_fast_k_that_both_grids_have_gives_a_small_count_and_no_gap():
+    steps = 0.01 * 2.0 ** np.arange(8)
+    counts = {grids.Setting(step, k): np.full(10, 80.0 * k) for step in steps for k in (1, 2, 4)}
+    assert [gap.stp.value for gap in grids.gaps(counts, published_ratio=4).values()] == [80, 80, 160]
+    ratio, smtp, stp = grids.gap_answers(counts)
+    assert "cannot explain" in ratio and "in 2 of the 3 rows" in smtp and "in none of the 3 rows" in stp
 
 
 def test_with_noise_alone_the_larger_grid_looks_better():

@@ -107,7 +107,7 @@ def experimental_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     )
     for method in ("smtp", "smtp-is"):
         yield Claim(
-            f"{label(method)} reaches the thresholds in the published number of episodes",
+            f"{label(method)} reaches the thresholds in the published number of episodes, with the paper's K",
             "Table 2",
             [count(runs, env, method) for env in TASKS],
         )

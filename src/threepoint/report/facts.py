@@ -15,7 +15,7 @@ FORMAT = 1
 
 def facts_json(published: Published) -> str:
     runs, stated = published.runs, claims.all_claims(published)
-    checks = published.theory()
+    checks, counts = published.theory(), grids.counts_by_setting(published.studies[STEPS], runs[STEPS])
     facts = {
         "format": FORMAT,
         "progress": published.progress()._asdict(),
@@ -41,7 +41,8 @@ def facts_json(published: Published) -> str:
         "importance": _table(experiments.variants_table(runs[IMPORTANCE])),
         "sampling": experiments.sampling_answers(runs[IMPORTANCE]),
         "grids": {"stp": len(grids.STP_GRID), "smtp": len(grids.SMTP_GRID), "tunings": f"{grids.TUNINGS:,}"},
-        "gaps": _table(grids.gaps_table(grids.counts_by_setting(published.studies[STEPS], runs[STEPS]))),
+        "gaps": _table(grids.gaps_table(counts)),
+        "unequal_tuning": grids.gap_answers(counts),
         "checks": {
             form: {"all": len(rows), "held": int((rows["verdict"] == "holds").sum())}
             for form, rows in checks.groupby("form")

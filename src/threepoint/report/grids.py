@@ -19,6 +19,7 @@ from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, notice, panels
 from threepoint.analysis.statistics import Estimate
 from threepoint.report.evidence import NOT_RUN, published_count, spent
+from threepoint.study import defaults
 from threepoint.study.plan import Study
 
 ENV = "Swimmer-v5"
@@ -65,7 +66,7 @@ class Gap(NamedTuple):
 
 
 def gaps(counts: Counts, published_ratio: float) -> dict[str, Gap]:
-    """With as many settings as each grid has, drawn from one range; and with the grids themselves."""
+    """With as many settings as each grid has, from one range; with the grids; and at the paper's K."""
     random, pool = np.random.default_rng(0), np.array(list(counts.values()))
 
     def best(settings: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -81,19 +82,41 @@ def gaps(counts: Counts, published_ratio: float) -> dict[str, Gap]:
             share,
         )
 
-    grids = STP_GRID, SMTP_GRID
+    grids, k = (STP_GRID, SMTP_GRID), defaults.repeats(ENV, "smtp")
+    at_k = ([setting for setting in grid if setting.repeats == k] for grid in grids)
     return {
         "From one range": gap(
             *(best(random.integers(len(pool), size=(TUNINGS, len(grid)))) for grid in grids)
         ),
         "The two grids": gap(*(best(_nearest(grid, list(counts))) for grid in grids)),
+        f"The grids at K = {k}": gap(*(best(_nearest(grid, list(counts))) for grid in at_k)),
     }
+
+
+def gap_answers(counts: Counts) -> list[str]:
+    """Can unequal tuning give the paper's ratio, and can it give each of the paper's two counts?"""
+    if not counts:
+        return []
+    stp, smtp = published_count(ENV, "stp"), published_count(ENV, "smtp")
+    found = gaps(counts, stp / smtp).values()
+    can = "may" if any(gap.ratio.high >= stp / smtp for gap in found) else "cannot"
+    answers = [f"In our runs, unequal tuning {can} explain the paper's ratio."]
+    for method, count, bests in (
+        ("smtp", smtp, [gap.smtp for gap in found]),
+        ("stp", stp, [gap.stp for gap in found]),
+    ):
+        rows = sum(best.low <= count <= best.high for best in bests)
+        answers.append(
+            f"Its count for {label(method)}, {count:.0f}, lies within the brackets "
+            f"in {rows or 'none'} of the {len(bests)} rows."
+        )
+    return answers
 
 
 def gaps_table(counts: Counts) -> pd.DataFrame:
     stp, smtp = published_count(ENV, "stp"), published_count(ENV, "smtp")
     rows = [
-        [name, f"{gap.stp:.0f}", f"{gap.smtp:.0f}", f"{gap.ratio:.2f}", f"{gap.as_large_as_published:.0%}"]
+        [name, f"{gap.stp:.0f}", f"{gap.smtp:.0f}", f"{gap.ratio:.2f}", f"{gap.as_large_as_published:.1%}"]
         for name, gap in (gaps(counts, stp / smtp) if counts else {}).items()
     ]
     return pd.DataFrame(
