@@ -178,6 +178,7 @@ def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkou
     for name in ("results/published", "paper", "docs"):
         shutil.copytree(ROOT / name, checkout / name, ignore=derived)
     (checkout / "README.md").write_text("<!-- begin overview -->\nstale\n<!-- end -->\n")
+    # Being newer than every source, this PDF must not hide that the figures are missing.
     (checkout / "paper" / "threepoint.pdf").write_text("stale")
     records = sorted(checkout.glob("results/published/*/runs/**/*.*"))
     for path, modified in zip(records, np.random.default_rng(0).uniform(1e9, 3e9, len(records)), strict=True):
@@ -196,6 +197,7 @@ def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkou
         "published_runs",
         "experiments",
         "claims",
+        "pdf",
         "paper",
         "total",
     }

@@ -94,7 +94,7 @@ use rule experiments as claims with:
         f"{REPORT}/logs/claims.log",
 
 
-rule paper:
+rule pdf:
     """The PDF. It also brings the generated parts of the README and the docs up to date."""
     input:
         all_gathered,
@@ -114,3 +114,15 @@ rule paper:
         ENVIRONMENT
     shell:
         "job paper &> {log:q}"
+
+
+rule paper:
+    """Asks for every part by name: Snakemake would not remake a missing one behind a newer PDF."""
+    input:
+        rules.published_thresholds.output,
+        rules.published_rewards.output,
+        rules.published_tuning.output,
+        rules.published_theory.output,
+        rules.experiments.output,
+        rules.claims.output,
+        rules.pdf.output,
