@@ -15,5 +15,5 @@ overrides:
   # Every variant has SMTP's own effective step, step / (1 − momentum). A test keeps them equal.
   - {envs: Swimmer-v5, methods: beta-0, settings: {step: 0.532}}
   - {envs: Swimmer-v5, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.0532}}
-  - {envs: Hopper-v5, methods: beta-0, settings: {step: 0.06}}
-  - {envs: Hopper-v5, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.006}}
+  - {envs: Hopper-v5, methods: beta-0, settings: {step: 0.1414}}
+  - {envs: Hopper-v5, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.01414}}
