@@ -140,6 +140,7 @@ $ z_plus.minus = z minus.plus gamma / (1 - beta) s. $ <anchored>
 
 The paper derives this in the proof of its Lemma A.1. They are the trial points of STP with the effective step. When one is accepted, $x$ moves to $beta x + (1 - beta) z$.
 So $x$ is a moving average of the accepted points, and has no effect on which points are tried.
+Where tuning chose a decaying step, the same is true of the anchored form that we run (@theory).
 A difference between the two methods can then come from evaluating $x$, as the co-author's code does, from tuning, or from chance.
 
 Can evaluating $x$ alone explain the paper's gap between STP and SMTP? @momentum varies $beta$ at one effective step.
