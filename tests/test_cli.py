@@ -17,6 +17,7 @@ from support import linear_policy, needs_trpo, stored
 
 from threepoint.cli import main
 from threepoint.control.policy import Policy
+from threepoint.errors import report_errors
 
 TESTS = Path(__file__).parent
 SLOW = ["train", "user_tasks:rink/Slow", "--episodes", "600"]
@@ -68,6 +69,23 @@ def test_unusable_paths_are_named(tmp_path, capsys):
     assert re.search(
         r"cannot write in.*\n.*cannot read the policy.*\n.*not a study's", capsys.readouterr().err
     )
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_output_that_nobody_reads_ends_the_command_quietly(unbuffered, tmp_path):
+    (tmp_path / "policy.npz").write_bytes(linear_policy("Hopper-v5").to_bytes())
+    process = start("evaluate", tmp_path / "policy.npz", env={"PYTHONUNBUFFERED": unbuffered})
+    process.stdout.close()
+    assert "BrokenPipe" not in process.stderr.read()
+    assert process.wait() == 141
+
+
+def test_another_broken_pipe_is_not_hidden():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with pytest.raises(BrokenPipeError):
+        report_errors(lambda: os.write(writer, b"action"))
+    os.close(writer)
 
 
 def test_evaluate_equals_a_plain_gymnasium_loop(tmp_path, capsys):

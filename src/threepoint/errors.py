@@ -2,6 +2,8 @@
 
 import difflib
 import logging
+import os
+import select
 import sys
 from collections.abc import Callable, Iterable
 
@@ -19,6 +21,12 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}.{guess}{listing}"
 
 
+def _output_has_no_reader() -> bool:
+    poll = select.poll()
+    poll.register(1, select.POLLERR | select.POLLHUP)
+    return bool(poll.poll(0))
+
+
 def report_errors(action: Callable[[], None]) -> int:
     """Run a command with its log on standard error, and return its exit status."""
     log, handler = logging.getLogger("threepoint"), logging.StreamHandler()
@@ -26,6 +34,13 @@ def report_errors(action: Callable[[], None]) -> int:
     log.addHandler(handler)
     try:
         action()
+        print(end="", flush=True)
+    except BrokenPipeError:
+        # `| head` ends a command quietly. Any other pipe, such as a simulator's, is a fault to show.
+        if not _output_has_no_reader():
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return 141
     except UserError as error:
         print(f"threepoint: {error}", file=sys.stderr)
         return 2
