@@ -80,6 +80,12 @@ def test_output_that_nobody_reads_ends_the_command_quietly(unbuffered, tmp_path)
     assert process.wait() == 141
 
 
+def test_unread_output_is_quiet_too_when_the_command_calls_exit():
+    process = start("--help", env={"PYTHONUNBUFFERED": ""})
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 141)
+
+
 def test_another_broken_pipe_is_not_hidden():
     reader, writer = os.pipe()
     os.close(reader)

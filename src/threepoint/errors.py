@@ -27,14 +27,23 @@ def _output_has_no_reader() -> bool:
     return bool(poll.poll(0))
 
 
+def _run_and_flush(action: Callable[[], None]) -> None:
+    # Not `finally`: a closed pipe must not take the place of a real error.
+    try:
+        action()
+    except SystemExit:
+        print(end="", flush=True)
+        raise
+    print(end="", flush=True)
+
+
 def report_errors(action: Callable[[], None]) -> int:
     """Run a command with its log on standard error, and return its exit status."""
     log, handler = logging.getLogger("threepoint"), logging.StreamHandler()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        action()
-        print(end="", flush=True)
+        _run_and_flush(action)
     except BrokenPipeError:
         # `| head` ends a command quietly. Any other pipe, such as a simulator's, is a fault to show.
         if not _output_has_no_reader():
