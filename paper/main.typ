@@ -244,7 +244,7 @@ and Lemma C.1 from other work too. Besides, in the last line of both algorithms 
 = Repeating it
 
 `./run paper` rebuilds this report from the runs in `results/published`, without simulating. `./run replicate` makes those runs again;
-without the tuning and the control, they took #facts.progress.hours core-hours on #facts.processors.join(", ", last: " and "),
+without the tuning and the control, that is #facts.progress.hours core-hours as timed on #facts.processors.join(", ", last: " and "),
 with #facts.simulators.join("; ").
 `threepoint verify` audits any one of them. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.
 

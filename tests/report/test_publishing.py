@@ -35,6 +35,19 @@ def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
     assert json.loads((kept / "run.json").read_text())["episodes_to_threshold"] == 100
 
 
+def test_a_run_that_two_studies_would_make_alike_is_published_in_both(tmp_path):
+    main, repeats = (shipped_study(name, tmp_path / name) for name in ("replication", "replication-k"))
+    seeds = [main.folder / f"runs/Swimmer-v5/smtp/k2/seed{seed}" for seed in (0, 1)]
+    made_up(seeds[0], main.runs()[seeds[0]], count=None)
+    made_up(seeds[1], main.runs()[seeds[1]], count=100)  # it goes on, where the other study would stop
+    publish(main.folder, tmp_path)
+    assert "1 runs added" in publish(repeats.folder, tmp_path)
+
+    (shared,) = tmp_path.glob("results/published/replication-k/runs/*/*/*/*")
+    assert shared.match("Swimmer-v5/smtp/k2/seed0")
+    assert (shared / "curve.csv").read_bytes() == (seeds[0] / "curve.csv").read_bytes()
+
+
 @pytest.mark.parametrize("commit", ["abc-dirty", None])
 def test_a_run_of_unknown_code_is_not_published(source, tmp_path, commit):
     good, bad, *_ = source.runs().items()
