@@ -117,6 +117,27 @@ def test_a_larger_budget_counts_only_while_no_seed_has_missed():
     assert speed_up(cell("smtp", [400, 400]), out_of_steps).value == 2
 
 
+def test_seeds_that_arrive_after_the_cut_cannot_refute_an_advantage():
+    runs = pd.concat([cell("smtp", [800, 800, None]), cell("stp", [2900] * 3, budget=3000)])
+    assert advantage(runs, SWIMMER, "smtp", "stp", 2).verdict == UNDECIDED
+    runs = pd.concat([cell("smtp", [2900] * 3, budget=3000), cell("stp", [800, 800, None])])
+    assert advantage(runs, SWIMMER, "smtp", "stp", 0.5).verdict == UNDECIDED
+
+
+@pytest.mark.parametrize(
+    ("smtp", "stp", "words"),
+    [
+        ([200, 200], [400, 400], "needs 2.00 "),
+        ([None, None], [400, 400], "needs at most 0.40 "),
+        ([200, 200], [None, None], "needs at least 5.00 "),
+        ([200, None], [200, None], "needs 1.00 "),
+    ],
+)
+def test_a_ratio_with_misses_on_one_side_is_called_a_bound(smtp, stp, words):
+    runs = pd.concat([cell("smtp", smtp), cell("stp", stp)])
+    assert words in advantage(runs, SWIMMER, "smtp", "stp").evidence
+
+
 def test_part_of_a_cell_decides_nothing():
     runs = pd.concat(
         [cell("smtp", [10, 10, None], status=["reached", "reached", "missing"]), cell("stp", [900] * 3)]

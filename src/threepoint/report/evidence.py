@@ -72,10 +72,12 @@ def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: flo
         limit = horizon(cell, rival_cell)
         return Finding(where, UNDECIDED, f"no seed reaches it in {limit:,.0f}; mean best reward {rewards}")
     verdict = exceeds(cell, rival_cell, factor)
-    needs = f"{label(rival)} needs {speed_up(cell, rival_cell):.2f} times the episodes of {label(method)}"
+    needs = (
+        f"{label(rival)} needs {_speed_up_in_words(cell, rival_cell)} times the episodes of {label(method)}"
+    )
     if verdict != HOLDS and not METHODS[rival].has_repeats:
         lighter = _without_the_current_point(cell)
-        needs += f", or {speed_up(lighter, rival_cell):.2f} without the current point's"
+        needs += f", or {_speed_up_in_words(lighter, rival_cell)} without the current point's"
         verdict = FAILS if exceeds(lighter, rival_cell, factor) == verdict == FAILS else UNDECIDED
     published = published_count(env, rival) / published_count(env, method)
     in_paper = f"paper {published:.2f}" if math.isfinite(published) else "in the paper it never reaches it"
@@ -94,11 +96,23 @@ def advantage_of_either(runs: pd.DataFrame, env: str, rival: str) -> Finding:
 
 
 def exceeds(cell: pd.DataFrame, rival: pd.DataFrame, factor: float) -> str:
-    """Is the speed-up above `factor`? Misses pull it towards 1, which must not decide the answer."""
-    ratio = speed_up(cell, rival)
-    if ratio.low > (max(factor, 1) if has_miss(cell) else factor):
+    """Is the speed-up above `factor`? The cut pulls it towards 1, which must not decide the answer."""
+    ratio, (cell_is_cut, rival_is_cut) = speed_up(cell, rival), _are_cut(cell, rival)
+    if ratio.low > (max(factor, 1) if cell_is_cut else factor):
         return HOLDS
-    return FAILS if ratio.high < (min(factor, 1) if has_miss(rival) else factor) else UNDECIDED
+    return FAILS if ratio.high < (min(factor, 1) if rival_is_cut else factor) else UNDECIDED
+
+
+def _speed_up_in_words(cell: pd.DataFrame, rival: pd.DataFrame) -> str:
+    """With only one side cut, the ratio is a bound."""
+    bound = {(True, False): "at most ", (False, True): "at least "}.get(_are_cut(cell, rival), "")
+    return f"{bound}{speed_up(cell, rival):.2f}"
+
+
+def _are_cut(*cells: pd.DataFrame) -> tuple[bool, ...]:
+    """For each cell: did a seed miss, or arrive after the horizon?"""
+    limit = horizon(*cells)
+    return tuple(bool((statistics.censored(cell["episodes_to_threshold"]) > limit).any()) for cell in cells)
 
 
 def comparable(*cells: pd.DataFrame) -> bool:
