@@ -105,7 +105,8 @@ def exceeds(cell: pd.DataFrame, rival: pd.DataFrame, factor: float) -> str:
 
 def _speed_up_in_words(cell: pd.DataFrame, rival: pd.DataFrame) -> str:
     """With only one side cut, the ratio is a bound."""
-    bound = {(True, False): "at most ", (False, True): "at least "}.get(_are_cut(cell, rival), "")
+    cell_is_cut, rival_is_cut = _are_cut(cell, rival)
+    bound = "" if cell_is_cut == rival_is_cut else "at most " if cell_is_cut else "at least "
     return f"{bound}{speed_up(cell, rival):.2f}"
 
 
