@@ -174,7 +174,7 @@ def test_whether_the_average_explains_the_gap(with_x, answer):
     ("weighted", "uniform", "answer"),
     [
         ([50, 100, 150], [100, 200, 300], "our importance sampling is faster: the speed-up .* is 0.50"),
-        ([200, 400, None], [100, 200, 500], "uniform sampling is faster: the speed-up .* is 2.00"),
+        ([200, 400, None], [100, 200, 500], "uniform sampling is faster: the speed-up .* is at least 2.00"),
         ([100, 200, 300], [300, 200, 100], "neither kind of sampling is clearly faster"),
         ([None, None], [None, None], "neither kind of sampling reaches"),
     ],
@@ -186,7 +186,7 @@ def test_which_sampling_is_faster(weighted, uniform, answer):
 
 def test_a_variants_speed_up_is_over_the_first_method():
     table = variants_table(pd.concat([cell("a", [400, None]), cell("b", [200, 500])]))
-    assert table["Speed-up"].tolist() == ["reference", "2.00 [2.00 to 2.00]"]
+    assert table["Speed-up"].tolist() == ["reference", "at least 2.00 [2.00 to 2.00]"]
     assert table["Reached"].tolist() == ["1/2", "2/2"]
     assert table["Mean episodes"][0] == "≥ 700"
     assert variants_table(pd.concat([cell("a", [None]), cell("b", [None])]))["Speed-up"][1] == "–"

@@ -73,11 +73,11 @@ def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: flo
         return Finding(where, UNDECIDED, f"no seed reaches it in {limit:,.0f}; mean best reward {rewards}")
     verdict = exceeds(cell, rival_cell, factor)
     needs = (
-        f"{label(rival)} needs {_speed_up_in_words(cell, rival_cell)} times the episodes of {label(method)}"
+        f"{label(rival)} needs {speed_up_in_words(cell, rival_cell)} times the episodes of {label(method)}"
     )
     if verdict != HOLDS and not METHODS[rival].has_repeats:
         lighter = _without_the_current_point(cell)
-        needs += f", or {_speed_up_in_words(lighter, rival_cell)} without the current point's"
+        needs += f", or {speed_up_in_words(lighter, rival_cell)} without the current point's"
         verdict = FAILS if exceeds(lighter, rival_cell, factor) == verdict == FAILS else UNDECIDED
     published = published_count(env, rival) / published_count(env, method)
     in_paper = f"paper {published:.2f}" if math.isfinite(published) else "in the paper it never reaches it"
@@ -103,7 +103,7 @@ def exceeds(cell: pd.DataFrame, rival: pd.DataFrame, factor: float) -> str:
     return FAILS if ratio.high < (min(factor, 1) if rival_is_cut else factor) else UNDECIDED
 
 
-def _speed_up_in_words(cell: pd.DataFrame, rival: pd.DataFrame) -> str:
+def speed_up_in_words(cell: pd.DataFrame, rival: pd.DataFrame) -> str:
     """With only one side cut, the ratio is a bound."""
     cell_is_cut, rival_is_cut = _are_cut(cell, rival)
     bound = "" if cell_is_cut == rival_is_cut else "at most " if cell_is_cut else "at least "

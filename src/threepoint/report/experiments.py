@@ -14,7 +14,7 @@ from threepoint.report.evidence import (
     has_miss,
     published_count,
     reached,
-    speed_up,
+    speed_up_in_words,
     spent,
 )
 from threepoint.report.published import finished_cell, task_name
@@ -45,15 +45,15 @@ def average_answers(runs: pd.DataFrame) -> list[str]:
         average, plain = finished_cell(runs, env, "beta-0.5-x"), finished_cell(runs, env, "beta-0")
         if average is None or plain is None:
             continue
-        ratio, gap = speed_up(average, plain), published_count(env, "stp") / published_count(env, "smtp")
+        gap = published_count(env, "stp") / published_count(env, "smtp")
         if not comparable(average, plain):
             answers.append(f"On {task_name(env)} we cannot tell, because neither reaches the threshold.")
         else:
             helps, too_little = exceeds(average, plain, 1) == HOLDS, exceeds(average, plain, gap) == FAILS
             can = "it cannot" if too_little else "it may" if helps else "we cannot tell"
             answers.append(
-                f"On {task_name(env)} {can}: the speed-up from evaluating x is {ratio:.2f}, "
-                f"and the paper's is {gap:.2f}."
+                f"On {task_name(env)} {can}: the speed-up from evaluating x is "
+                f"{speed_up_in_words(average, plain)}, and the paper's is {gap:.2f}."
             )
     return answers
 
@@ -75,7 +75,7 @@ def sampling_answers(runs: pd.DataFrame) -> list[str]:
             faster = "uniform sampling is faster"
         answers.append(
             f"On {task_name(env)} {faster}: the speed-up from sampling uniformly is "
-            f"{speed_up(uniform, weighted):.2f}."
+            f"{speed_up_in_words(uniform, weighted)}."
         )
     return answers
 
@@ -90,7 +90,7 @@ def _rows(runs: pd.DataFrame, env: str, reference: str) -> Iterator[list[str]]:
         if cell is None:
             yield [task_name(env), name, NOT_RUN, "", "", ""]
             continue
-        ratio = f"{speed_up(cell, base):.2f}" if comparable(cell, base) else "–"
+        ratio = speed_up_in_words(cell, base) if comparable(cell, base) else "–"
         episodes, reward = (
             f"{statistics.mean_estimate(values.to_numpy(float)):,.0f}"
             for values in (spent(cell), cell["best_return"])
