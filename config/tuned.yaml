@@ -1,5 +1,9 @@
 # The winners of the tuning. The workflow writes this file.
 overrides:
+  - {envs: HalfCheetah-v5, methods: ars-v1t, settings: {noise: 0.0183, step: 0.00973}}
+  - {envs: HalfCheetah-v5, methods: cma-es, settings: {sigma: 0.1}}
+  - {envs: HalfCheetah-v5, methods: smtp, settings: {half_life: 30.0, step: 0.0262}}
+  - {envs: HalfCheetah-v5, methods: stp, settings: {half_life: 30.0, step: 0.0861}}
   - {envs: Hopper-v5, methods: ars-v1t, settings: {noise: 0.0436, step: 0.0514}}
   - {envs: Hopper-v5, methods: cma-es, settings: {sigma: 0.0178}}
   - {envs: Hopper-v5, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.983, step: 0.0358}}
