@@ -160,5 +160,5 @@ def test_adopting_a_search_keeps_those_adopted_before(tmp_path):
         adopt(tmp_path / method, root=tmp_path)
     assert len(read_table(tmp_path / "results/published/tuning", "trials")) == 12
     winners = read_document(tmp_path / "config" / "tuned.yaml").content["overrides"]
-    assert [winner["methods"] for winner in winners] == ["cma-es", "stp"]
-    assert float(winners[1]["settings"]["step"]) == search.trials[1].settings["step"]
+    assert [winner["methods"] for winner in winners] == ["stp", "cma-es"]
+    assert float(winners[0]["settings"]["step"]) == search.trials[1].settings["step"]

@@ -7,8 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from threepoint.analysis.runs import read_table
+from threepoint.analysis.thresholds import published_table
 from threepoint.analysis.trials import SEARCH, winners_config
 from threepoint.errors import UserError, report_errors
+from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
 from threepoint.study.tuning import RUNGS
@@ -28,9 +30,16 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
         earlier = pd.read_csv(table, dtype=str)
         redone = earlier.set_index(SEARCH).index.isin(trials.set_index(SEARCH).index)
         trials = pd.concat([earlier[~redone], trials])
-    write_whole({table: trials.sort_values(SEARCH, kind="stable").to_csv(index=False).encode()})
+    write_whole({table: _in_the_papers_order(trials).to_csv(index=False).encode()})
     trials = read_table(published, "trials")
     write_whole({root / "config" / "tuned.yaml": winners_config(trials).encode()})
+
+
+def _in_the_papers_order(trials: pd.DataFrame) -> pd.DataFrame:
+    """Other tasks and methods come last."""
+    names = dict.fromkeys([*published_table().index, *METHODS, *trials["env"], *trials["method"]])
+    places = {name: place for place, name in enumerate(names)}
+    return trials.sort_values(SEARCH, key=lambda column: column.map(places), kind="stable")
 
 
 if __name__ == "__main__":
