@@ -234,8 +234,10 @@ and Lemma C.1 from other work too. Besides, in the last line of both algorithms 
   its torso instead of its centre of mass. A count that does not hold here may have held there.
 - *Guessed settings.* The steps, the normalisation and the alive bonus are not in the paper, and our importance sampling may differ from its.
   Our searches are small, and the outcome of a run depends heavily on its seed, so a better setting may have lost by chance.
-  On Hopper no trial of a three-point method reached the threshold. The winners were chosen by reward, on a shorter budget than the study's,
+  On Hopper no trial of a three-point method reached the threshold, so the winners were chosen by reward.
+  There and on HalfCheetah they were chosen on a shorter budget than the study's,
   and the steps of STP and SMTP decay quickly, which may hold back the late episodes.
+  On HalfCheetah the two also won with different effective steps, so a gap between them need not come from momentum.
   The co-author's code covers Swimmer alone, and need not be the code behind the paper.
 - *Cells not run.* On Ant the study has only SMTP and ARS V2-t. On Humanoid it has four methods, at a budget far short of the published counts.
   The `full` study defines every cell, for those who have a cluster.
