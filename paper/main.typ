@@ -134,9 +134,11 @@ The control in @control checks the simulator and the counting. Where its cells m
 
 == Momentum does not steer the search
 
-With a constant step, $z = x - gamma beta v slash (1 - beta)$ at every iteration, and the trial points reduce to
+#block(breakable: false, width: 100%)[
+  With a constant step, $z = x - gamma beta v slash (1 - beta)$ at every iteration, and the trial points reduce to
 
-$ z_plus.minus = z minus.plus gamma / (1 - beta) s. $ <anchored>
+  $ z_plus.minus = z minus.plus gamma / (1 - beta) s. $ <anchored>
+]
 
 The paper derives this in the proof of its Lemma A.1. They are the trial points of STP with the effective step. When one is accepted, $x$ moves to $beta x + (1 - beta) z$.
 So $x$ is a moving average of the accepted points, and has no effect on which points are tried.
