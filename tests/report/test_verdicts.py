@@ -44,6 +44,7 @@ def cell(method, counts, budget=1000, their_share=1.0, **columns):
             "paper_episodes": episodes * their_share,
             "paper_episodes_to_threshold": counts * their_share,
             "best_return": 100.0,
+            "curve": [{0: 100.0}] * len(counts),
         }
         | columns
     )
@@ -115,6 +116,13 @@ def test_a_larger_budget_counts_only_while_no_seed_has_missed():
     assert speed_up(cell("smtp", [500, None]), slow).value == 1000 / 750
     out_of_steps = cell("trpo-nn", [None, None], budget=3000, stopped_by="steps", episodes=[800, 900])
     assert speed_up(cell("smtp", [400, 400]), out_of_steps).value == 2
+
+
+def test_rewards_are_compared_at_the_smaller_budget():
+    smtp = cell("smtp", [None] * 2, curve=[{0: 1.0, 500: 30.0, 1000: 20.0}, {0: np.nan, 1000: 50.0}])
+    stp = cell("stp", [None] * 2, budget=3000, curve=[{0: 1.0, 990: 10.0, 1020: 200.0, 3000: 300.0}] * 2)
+    evidence = advantage(pd.concat([smtp, stp]), SWIMMER, "smtp", "stp").evidence
+    assert evidence == "no seed reaches it in 1,000; mean best reward 40 for SMTP and 10 for STP"
 
 
 def test_seeds_that_arrive_after_the_cut_cannot_refute_an_advantage():

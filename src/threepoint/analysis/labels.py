@@ -7,9 +7,12 @@ import pandas as pd
 from threepoint.methods import METHODS
 from threepoint.study import defaults
 
+_CONTROL_LABELS = {"ars-v2t-clipped": "ARS V2-t, clipped"}
+
 
 def label(method: str) -> str:
-    return METHODS[method].label if method in METHODS else method
+    """Any other variant is printed as its study names it."""
+    return METHODS[method].label if method in METHODS else _CONTROL_LABELS.get(method, method)
 
 
 def has_repeats(table: pd.DataFrame) -> pd.Series:

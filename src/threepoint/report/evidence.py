@@ -65,11 +65,11 @@ def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: flo
     if cell is None or rival_cell is None:
         return Finding(where, UNDECIDED, NOT_RUN)
     if not comparable(cell, rival_cell):
+        limit = horizon(cell, rival_cell)
         rewards = " and ".join(
-            f"{each['best_return'].mean():,.0f} for {label(name)}"
+            f"{_best_returns(each, limit).mean():,.0f} for {label(name)}"
             for name, each in ((method, cell), (rival, rival_cell))
         )
-        limit = horizon(cell, rival_cell)
         return Finding(where, UNDECIDED, f"no seed reaches it in {limit:,.0f}; mean best reward {rewards}")
     verdict = exceeds(cell, rival_cell, factor)
     needs = (
@@ -82,6 +82,10 @@ def advantage(runs: pd.DataFrame, env: str, method: str, rival: str, factor: flo
     published = published_count(env, rival) / published_count(env, method)
     in_paper = f"paper {published:.2f}" if math.isfinite(published) else "in the paper it never reaches it"
     return Finding(where, verdict, f"{needs}; {in_paper}")
+
+
+def _best_returns(cell: pd.DataFrame, limit: float) -> pd.Series:
+    return cell["curve"].map(lambda curve: pd.Series(curve).loc[:limit].max())
 
 
 def advantage_of_either(runs: pd.DataFrame, env: str, rival: str) -> Finding:
@@ -112,12 +116,17 @@ def speed_up_in_words(cell: pd.DataFrame, rival: pd.DataFrame) -> str:
 
 def _are_cut(*cells: pd.DataFrame) -> tuple[bool, ...]:
     """For each cell: did a seed miss, or arrive after the horizon?"""
+    return tuple(not arrived.all() for arrived in _arrivals(*cells))
+
+
+def _arrivals(*cells: pd.DataFrame) -> list[np.ndarray]:
+    """For each seed of each cell: did it reach the threshold within the horizon?"""
     limit = horizon(*cells)
-    return tuple(bool((statistics.censored(cell["episodes_to_threshold"]) > limit).any()) for cell in cells)
+    return [statistics.censored(cell["episodes_to_threshold"]) <= limit for cell in cells]
 
 
 def comparable(*cells: pd.DataFrame) -> bool:
-    return any((cell["episodes_to_threshold"] <= horizon(*cells)).any() for cell in cells)
+    return any(arrived.any() for arrived in _arrivals(*cells))
 
 
 def has_miss(cell: pd.DataFrame) -> bool:

@@ -33,7 +33,7 @@ def facts_json(published: Published) -> str:
         ],
         "counts": _table(tables.counts_table(runs[MAIN])),
         "counts_by_verdict": evidence.counts_by_verdict(runs[MAIN]),
-        "control": _table(tables.counts_table(runs[CONTROL]).replace("ars-v2t-clipped", "ARS V2-t, clipped")),
+        "control": _table(tables.counts_table(runs[CONTROL])),
         "winners": _table(tables.winners_table(published.trials())),
         "repeats": _table(experiments.repeats_table(runs[REPEATS])),
         "momentum": _table(experiments.variants_table(runs[MOMENTUM])),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from threepoint.analysis.runs import gather, read_table
+from threepoint.analysis.runs import RUN, gather, read_table
 from threepoint.study.plan import MANIFEST, Study
 
 MAIN, CONTROL = "replication", "control"
@@ -31,7 +31,8 @@ class Published:
 
     @cached_property
     def runs(self) -> dict[str, pd.DataFrame]:
-        return {name: gather(study)[0] for name, study in self.studies.items()}
+        """Each row has a `curve` too, from episodes to the evaluated return."""
+        return {name: _with_curves(*gather(study)) for name, study in self.studies.items()}
 
     def progress(self) -> Progress:
         """Of the replication and its experiments."""
@@ -46,6 +47,14 @@ class Published:
 
     def trials(self) -> pd.DataFrame:
         return read_table(self.folder / "tuning", "trials")
+
+
+def _with_curves(runs: pd.DataFrame, curves: pd.DataFrame) -> pd.DataFrame:
+    by_run = {
+        run: dict(zip(rows["episodes"], rows["eval_return"], strict=True))
+        for run, rows in curves.groupby(RUN)
+    }
+    return runs.assign(curve=[by_run.get(run, {}) for run in runs[RUN].itertuples(index=False, name=None)])
 
 
 def finished_cell(runs: pd.DataFrame, env: str, method: str) -> pd.DataFrame | None:
