@@ -17,6 +17,10 @@ overrides:
   - {envs: Hopper-v5, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
   - {envs: Hopper-v5, methods: cma-es, settings: {sigma: 0.0178}}
   - {envs: HalfCheetah-v5, methods: stp, settings: {half_life: 30.0, step: 0.0861}}
+  - {envs: HalfCheetah-v5, methods: stp-is, settings: {half_life: 300.0, step: 0.0376}}
   - {envs: HalfCheetah-v5, methods: smtp, settings: {half_life: 30.0, step: 0.0262}}
+  - {envs: HalfCheetah-v5, methods: smtp-is, settings: {half_life: 300.0, step: 0.0188}}
   - {envs: HalfCheetah-v5, methods: ars-v1t, settings: {noise: 0.0183, step: 0.00973}}
+  - {envs: HalfCheetah-v5, methods: ng-lin, settings: {batch_episodes: 5, initial_std: 0.363, step: 0.122}}
+  - {envs: HalfCheetah-v5, methods: trpo-nn, settings: {initial_std: 0.35, kl: 0.04}}
   - {envs: HalfCheetah-v5, methods: cma-es, settings: {sigma: 0.1}}
