@@ -241,6 +241,9 @@ and Lemma C.1 from other work too. Besides, in the last line of both algorithms 
   and the steps of STP and SMTP decay quickly, which may hold back the late episodes.
   On HalfCheetah the two also won with different effective steps, so a gap between them need not come from momentum.
   The co-author's code covers Swimmer alone, and need not be the code behind the paper.
+- *Other baselines.* The paper compares its methods with counts from earlier work; we compare them with our own runs of those baselines.
+  Ours are tuned, and NG-lin and TRPO-nn normalise their observations. On HalfCheetah these two need far fewer episodes than
+  the paper lists, so the verdicts on them speak of these implementations.
 - *Cells not run.* On Ant the study has only SMTP and ARS V2-t. On Humanoid it has four methods, at a budget far short of the published counts.
   The `full` study defines every cell, for those who have a cluster.
 - *Few seeds.* A bootstrap interval of so few seeds tends to be too narrow, and we make no correction for the number of comparisons.
@@ -253,7 +256,7 @@ with #facts.simulators.join("; ").
 `threepoint verify` audits any one of them. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.
 
 #long[#figure(
-  facts-table(facts.winners, text-columns: 4),
+  headed-table(facts.winners, text-columns: 3),
   caption: [The tuned settings. With a `half_life`, the step in iteration $k$ is divided by $1 + k slash #raw("half_life")$.],
 ) <winners>]
 

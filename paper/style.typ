@@ -57,15 +57,15 @@
   )
 }
 
-// For a wide table: the name of a group is a row, and so takes no column.
-#let headed-table(facts) = ruled(
+// For a wide or long table: the name of a group is a row, which takes no column and repeats on a new page.
+#let headed-table(facts, text-columns: 1) = ruled(
   facts.columns.slice(1),
   by-first-cell(facts.rows).map(rows => (
     table.header(level: 2, table.cell(colspan: facts.columns.len() - 1, emph(rows.first().first()))),
     rows.map(row => row.slice(1)),
   )),
   columns: facts.columns.len() - 1,
-  align: aligned(1),
+  align: aligned(text-columns),
 )
 
 #let claims-table(claims) = ruled(

@@ -66,6 +66,15 @@ def test_a_published_count_is_judged_in_the_unit_that_favours_it(counts, their_s
     assert count(cell("smtp", counts, their_share=their_share), SWIMMER, "smtp").verdict == verdict
 
 
+def test_a_mean_shows_an_interval_only_if_the_seeds_differ():
+    equal = count(cell("ars-v1t", [None] * 2), SWIMMER, "ars-v1t")
+    assert equal.evidence == "0/2 reach it; mean at least 1,000; paper 100"
+    different = count(cell("smtp", [100, 300], their_share=0.5), SWIMMER, "smtp")
+    assert (
+        different.evidence == "2/2 reach it; mean 200, or 100 [50 to 150] in the co-author's unit; paper 80"
+    )
+
+
 def test_only_finished_cells_with_a_published_number_are_judged():
     cells = [cell(method, [300, 310]) for method in ("stp", "smtp", "smtp-is", "trpo-nn", "cma-es")]
     runs = pd.concat([*cells, cell("stp-is", [100, None], status=["reached", "missing"])])

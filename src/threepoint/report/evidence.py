@@ -36,12 +36,17 @@ def count(runs: pd.DataFrame, env: str, method: str) -> Finding:
     ours, theirs = (
         statistics.mean_estimate(spent(cell, unit).to_numpy()) for unit in ("episodes", "paper_episodes")
     )
-    judged, numbers = ours, f"{ours:,.0f}"
+    judged, numbers = ours, _episodes(ours)
     if METHODS[method].has_repeats:  # the co-author's unit is never the larger
-        judged, numbers = theirs, f"{ours.value:,.0f}, or {theirs:,.0f} in the co-author's unit"
+        judged, numbers = theirs, f"{ours.value:,.0f}, or {_episodes(theirs)} in the co-author's unit"
     verdict = FAILS if judged.low > published else UNDECIDED if missed else HOLDS
     mean = "mean at least" if missed else "mean"
     return Finding(where, verdict, f"{reached(cell)} reach it; {mean} {numbers}; paper {published:,.0f}")
+
+
+def _episodes(mean: Estimate) -> str:
+    """Seeds that all spent one budget leave no interval to show."""
+    return f"{mean.value:,.0f}" if mean.low == mean.high else f"{mean:,.0f}"
 
 
 def counts_by_verdict(runs: pd.DataFrame) -> dict[str, dict[str, list[str]]]:

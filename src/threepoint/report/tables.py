@@ -69,7 +69,7 @@ def winners_table(trials: pd.DataFrame) -> pd.DataFrame:
             "Method": label(row.method),
             "Trials": str(tried[row.env, row.method]),
             "Winner": ", ".join(
-                f"{name} {'none' if value is None else value}"
+                f"{name} {'none' if value is None else str(value).removesuffix('.0')}"
                 for name, value in json.loads(row.settings).items()
             ),
         }
