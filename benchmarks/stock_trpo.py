@@ -20,8 +20,8 @@ RECORD = Path(__file__).parents[1] / f"results/published/replication/runs/{TASK}
 EPISODE_STEPS, EVALUATE_EVERY, EVALUATION_EPISODES, BUDGET = 1000, 20, 10, 600
 
 
-def mean_return(model, training):
-    env, returns = gymnasium.make(TASK), np.zeros(EVALUATION_EPISODES)
+def mean_return(model, training, env):
+    returns = np.zeros(EVALUATION_EPISODES)
     for episode in range(EVALUATION_EPISODES):
         observation, _ = env.reset(seed=10_000 + episode)
         for _ in range(EPISODE_STEPS):
@@ -33,6 +33,7 @@ def mean_return(model, training):
 
 def episodes_to_threshold(settings, seed):
     training = VecNormalize(DummyVecEnv([lambda: gymnasium.make(TASK)]), gamma=settings["discount"])
+    evaluation = gymnasium.make(TASK)
     model = TRPO(
         "MlpPolicy",
         training,
@@ -48,7 +49,7 @@ def episodes_to_threshold(settings, seed):
     )
     while model.num_timesteps < BUDGET * EPISODE_STEPS:
         model.learn(EVALUATE_EVERY * EPISODE_STEPS, reset_num_timesteps=False)
-        if mean_return(model, training) >= settings["threshold"]:
+        if mean_return(model, training, evaluation) >= settings["threshold"]:
             return model.num_timesteps // EPISODE_STEPS
     return f"not in {BUDGET}"
 
@@ -56,5 +57,5 @@ def episodes_to_threshold(settings, seed):
 if __name__ == "__main__":
     torch.set_num_threads(1)
     settings = json.loads(RECORD.read_text())["settings"]
-    for seed in SEEDS:
-        print(f"seed {seed}: {episodes_to_threshold(settings, seed)}", flush=True)
+    counts = [episodes_to_threshold(settings, seed) for seed in SEEDS]
+    print(f"Episodes to the threshold, by seed: {counts}")
