@@ -120,6 +120,17 @@ def test_the_reward_figure_shows_the_mean_the_extremes_and_the_threshold(study):
     assert reward_figure(runs, curves, "env_steps").axes[0].lines[0].get_xdata()[-1] == 400_000
 
 
+@pytest.mark.parametrize("figure", [reward_figure, lambda runs, _: repeats_figure(runs)])
+def test_a_threshold_far_above_the_runs_is_named_and_does_not_flatten_them(study, figure):
+    runs, curves = gather(study)
+    axes = figure(runs.assign(threshold=6000.0), curves).axes[0]
+    assert 330 < axes.get_ylim()[1] < 500
+    assert [text.get_text() for text in axes.texts] == ["↑ Threshold: 6,000"]
+    axes = figure(runs.assign(threshold=1000.0), curves).axes[0]
+    assert axes.get_ylim()[1] > 1000
+    assert not axes.texts
+
+
 def test_the_k_figure_draws_a_miss_hollow_at_its_budget(study):
     _, below = repeats_figure(gather(study)[0]).axes
     hollow = {

@@ -16,6 +16,7 @@ from threepoint.analysis.labels import label
 
 NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 THRESHOLD_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.9}
+_FAR = 4  # times the height of the data
 
 
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
@@ -28,6 +29,22 @@ def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
     for axes in grid.flat[count:]:
         axes.remove()
     return figure, list(grid.flat[:count])
+
+
+def mark_thresholds(axes: Axes, thresholds: Iterable[float]) -> None:
+    """A dashed line, or only words where the line would flatten what is already drawn."""
+    lowest, highest = axes.dataLim.intervaly
+    span, far = highest - min(lowest, 0), []
+    for threshold in thresholds:
+        if threshold - highest > _FAR * span > 0:
+            far.append(NUMBERS(threshold))
+        else:
+            axes.axhline(threshold, **THRESHOLD_LINE)
+    if far:
+        axes.update_datalim([(0, highest + 0.15 * (highest - lowest))], updatex=False)  # room for the words
+        axes.autoscale_view()
+        words = f"↑ Threshold: {' and '.join(far)}"
+        axes.text(0.03, 0.99, words, color=THRESHOLD_LINE["color"], va="top", transform=axes.transAxes)
 
 
 def notice(text: str) -> Figure:

@@ -10,7 +10,15 @@ from matplotlib.lines import Line2D
 
 from threepoint.analysis import statistics
 from threepoint.analysis.labels import has_repeats
-from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, notice, panels
+from threepoint.analysis.panels import (
+    NUMBERS,
+    THRESHOLD_LINE,
+    add_legend,
+    looks,
+    mark_thresholds,
+    notice,
+    panels,
+)
 
 
 def repeats_figure(runs: pd.DataFrame) -> Figure:
@@ -27,9 +35,8 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
         for index, (method, cells) in enumerate(task.groupby("method", sort=False)):
             offset = 0.4 * (index - (count - 1) / 2) / count
             _draw(above, below, cells, {k: place + offset for place, k in enumerate(ks)}, methods[method])
-        for threshold in task["threshold"].dropna().unique():
-            above.axhline(threshold, **THRESHOLD_LINE)
         above.update_datalim([(0, 0)])  # or runs that all stopped at the threshold would look far apart
+        mark_thresholds(above, task["threshold"].dropna().unique())
         above.autoscale_view()
         above.set(title=env, ylabel="Best reward")
         below.set(ylabel="Episodes to the threshold", ylim=(0, 1.08 * task["budget"].max()))

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from threepoint.analysis.labels import has_repeats, main_repeats
-from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
+from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
 from threepoint.analysis.runs import CELL
 
 Axis = Literal["episodes", "env_steps"]
@@ -33,8 +33,7 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame, against: Axis = "epi
             cell = method_runs[method_runs["repeats"] == k]
             shown_ks |= {k} if has_repeats(cell).any() else set()
             _draw(axes, cell, by_cell.get_group((env, method, k)), against, methods[method], index)
-        for threshold in task_runs["threshold"].dropna().unique():
-            axes.axhline(threshold, **THRESHOLD_LINE)
+        mark_thresholds(axes, task_runs["threshold"].dropna().unique())
         title = env + (f", K = {', '.join(map(str, sorted(shown_ks)))}" if shown_ks else "")
         axes.set(
             title=title, xlabel="Episodes" if against == "episodes" else "Environment steps", ylabel="Reward"

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from threepoint.analysis.labels import label
-from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, panels
+from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
 from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
 from threepoint.study.evaluation import is_due
@@ -96,8 +96,7 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
             axes.plot(values[rows.index], rows["best_return_mean"], **methods[method], **_rung_look(rung))
         winner = winners(last)
         axes.plot(values[winner.index], winner["best_return_mean"], **_WINNER)
-        for threshold in search["threshold"].dropna().unique():
-            axes.axhline(threshold, **THRESHOLD_LINE)
+        mark_thresholds(axes, search["threshold"].dropna().unique())
         axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Mean best reward")
         axes.margins(0.08)
         axes.yaxis.set_major_formatter(NUMBERS)
