@@ -239,7 +239,8 @@ and Lemma C.1 from other work too. Besides, in the last line of both algorithms 
   On Hopper no trial of a three-point method reached the threshold, so the winners were chosen by reward.
   There and on HalfCheetah they were chosen on a shorter budget than the study's,
   and the steps of STP and SMTP decay quickly, which may hold back the late episodes.
-  On HalfCheetah the two also won with different effective steps, so a gap between them need not come from momentum.
+  On Ant and Humanoid we searched the step alone, and trained without any of the alive bonus.
+  On HalfCheetah and Humanoid STP and SMTP won with different effective steps, so a gap between them need not come from momentum.
   The co-author's code covers Swimmer alone, and need not be the code behind the paper.
 - *Other baselines.* The paper compares its methods with counts from earlier work; we compare them with our own runs of those baselines.
   Ours are tuned, and NG-lin and TRPO-nn normalise their observations. On HalfCheetah these two need far fewer episodes than
