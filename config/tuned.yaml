@@ -24,6 +24,7 @@ overrides:
   - {envs: HalfCheetah-v5, methods: ng-lin, settings: {batch_episodes: 5, initial_std: 0.363, step: 0.122}}
   - {envs: HalfCheetah-v5, methods: trpo-nn, settings: {initial_std: 0.35, kl: 0.04}}
   - {envs: HalfCheetah-v5, methods: cma-es, settings: {sigma: 0.1}}
+  - {envs: Ant-v5, methods: smtp, settings: {half_life: null, step: 0.000889}}
   - {envs: Humanoid-v5, methods: stp, settings: {half_life: null, step: 0.00316}}
   - {envs: Humanoid-v5, methods: smtp, settings: {half_life: null, step: 0.005}}
   - {envs: Humanoid-v5, methods: smtp-is, settings: {half_life: null, step: 0.00158}}
