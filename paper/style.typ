@@ -62,7 +62,7 @@
   facts.columns.slice(1),
   by-first-cell(facts.rows).map(rows => (
     table.header(level: 2, table.cell(colspan: facts.columns.len() - 1, emph(rows.first().first()))),
-    rows.map(row => row.slice(1)),
+    rows.map(row => row.slice(1).map(cell => cell.replace(" or ", " or\n"))), // a double budget would widen its column
   )),
   columns: facts.columns.len() - 1,
   align: aligned(text-columns),
