@@ -154,7 +154,8 @@ So that row shows what chance alone does to a speed-up.
 #figure(
   facts-table(facts.momentum),
   caption: [Momentum $beta$ at SMTP's tuned effective step, evaluating $x$ or $z$. The speed-up is the reference's mean over the
-    variant's, on the same seeds; ≥ marks a mean with a miss. These runs stop at the threshold.],
+    variant's, on the same seeds; ≥ marks a mean with a miss. Where both have one, the budget pulls the speed-up towards one.
+    These runs stop at the threshold.],
 ) <momentum>
 
 == Unequal tuning
@@ -190,6 +191,8 @@ but STP's own grid then does about as well. We do not know that these grids prod
 
 A larger $K$ makes each comparison surer, and leaves fewer iterations in a budget. @repeats and @k cover the paper's grid,
 with the step that was tuned at the paper's $K$, which favours that $K$.
+On Swimmer the mean count grows with $K$. On Hopper the seeds differ more than the values of $K$ do. One run with $K = 1$
+reaches the threshold, and outside the tuning no other three-point run does so there or on HalfCheetah.
 
 #figure(facts-table(facts.repeats), caption: [SMTP against $K$. The paper's $K$ is the reference.]) <repeats>
 

@@ -63,6 +63,13 @@ def test_the_runs_that_evaluate_z_at_momentum_one_half_are_those_without_momentu
         assert curve.read_bytes() == plain.read_bytes(), curve
 
 
+def test_one_three_point_run_reaches_the_threshold_beyond_swimmer_as_the_prose_says(published):
+    runs = pd.concat(published.runs.values()).query(
+        "env != 'Swimmer-v5' and status == 'reached' and base_method in ['stp', 'stp-is', 'smtp', 'smtp-is']"
+    )
+    assert runs[["env", "repeats"]].to_numpy().tolist() == [["Hopper-v5", 1]]
+
+
 def test_the_published_runs_stay_small():
     assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs/**/*.*")) < 30e6
 

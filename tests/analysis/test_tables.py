@@ -131,12 +131,10 @@ def test_a_threshold_far_above_the_runs_is_named_and_does_not_flatten_them(study
     assert not axes.texts
 
 
-def test_the_k_figure_draws_a_miss_hollow_at_its_budget(study):
+def test_the_k_figure_draws_a_miss_as_a_cross_at_its_budget(study):
     _, below = repeats_figure(gather(study)[0]).axes
-    hollow = {
-        line.get_color(): list(line.get_ydata()) for line in below.lines if line.get_fillstyle() == "none"
-    }
-    assert hollow == {style.COLOURS["stp"]: [], style.COLOURS["smtp"]: [400]}
+    crosses = {line.get_color(): list(line.get_ydata()) for line in below.lines if line.get_marker() == "x"}
+    assert crosses == {style.COLOURS["stp"]: [], style.COLOURS["smtp"]: [400]}
 
 
 def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):

@@ -33,8 +33,9 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
     for above, below, (env, task) in zip(grid, grid[tasks:], runs.groupby("env", sort=False), strict=False):
         ks, count = sorted(task["repeats"].unique()), task["method"].nunique()
         for index, (method, cells) in enumerate(task.groupby("method", sort=False)):
-            offset = 0.4 * (index - (count - 1) / 2) / count
-            _draw(above, below, cells, {k: place + offset for place, k in enumerate(ks)}, methods[method])
+            offset = 0.8 * (index - (count - 1) / 2) / count
+            places = {k: place + offset for place, k in enumerate(ks)}
+            _draw(above, below, cells, places, 0.25 / count, methods[method])
         above.update_datalim([(0, 0)])  # or runs that all stopped at the threshold would look far apart
         mark_thresholds(above, task["threshold"].dropna().unique())
         above.autoscale_view()
@@ -51,7 +52,7 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
         Line2D(
             [], [], label="Median", color="0.25", marker="_", markersize=12, markeredgewidth=2, linestyle=""
         ),
-        Line2D([], [], label="Missed", color="0.25", marker="o", fillstyle="none", linestyle=""),
+        Line2D([], [], label="Missed", color="0.25", marker="x", linestyle=""),
         Line2D([], [], label="Threshold", **THRESHOLD_LINE),
     ]
     shown = set(runs["method"])
@@ -62,17 +63,24 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
 
 
 def _draw(
-    above: Axes, below: Axes, cells: pd.DataFrame, places: dict[int, float], look: dict[str, Any]
+    above: Axes,
+    below: Axes,
+    cells: pd.DataFrame,
+    places: dict[int, float],
+    reach: float,
+    look: dict[str, Any],
 ) -> None:
     seeds: dict[str, Any] = look | {"linestyle": "", "markersize": 4, "alpha": 0.8}
+    # Hollow marks would fill one another where many seeds miss, and pass for successes.
+    misses: dict[str, Any] = seeds | {"marker": "x"}
     median: dict[str, Any] = {"color": look["color"], "marker": "_", "markersize": 14, "markeredgewidth": 2}
     for k, cell in cells.groupby("repeats"):
-        spread = places[k] + (np.linspace(-0.05, 0.05, len(cell)) if len(cell) > 1 else np.zeros(1))
+        spread = places[k] + (np.linspace(-reach, reach, len(cell)) if len(cell) > 1 else np.zeros(1))
         above.plot(spread, cell["best_return"], **seeds)
         above.plot(places[k], cell["best_return"].median(), **median)
         if cell["threshold"].notna().all():
             counts = statistics.censored(cell["episodes_to_threshold"])
             missed = np.isinf(counts)
             below.plot(spread[~missed], counts[~missed], **seeds)
-            below.plot(spread[missed], cell["budget"][missed], fillstyle="none", **seeds)
+            below.plot(spread[missed], cell["budget"][missed], **misses)
             below.plot(places[k], statistics.median(counts), **median)
