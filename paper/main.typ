@@ -192,7 +192,7 @@ but STP's own grid then does about as well. We do not know that these grids prod
 A larger $K$ makes each comparison surer, and leaves fewer iterations in a budget. @repeats and @k cover the paper's grid,
 with the step that was tuned at the paper's $K$, which favours that $K$.
 On Swimmer the mean count grows with $K$. On Hopper the seeds differ more than the values of $K$ do. One run with $K = 1$
-reaches the threshold, and outside the tuning no other three-point run does so there or on HalfCheetah.
+reaches the threshold, and outside the tuning no other three-point run does so on any task but Swimmer.
 
 #figure(facts-table(facts.repeats), caption: [SMTP against $K$. The paper's $K$ is the reference.]) <repeats>
 
@@ -242,7 +242,7 @@ and Lemma C.1 from other work too. Besides, in the last line of both algorithms 
   On Hopper no trial of a three-point method reached the threshold, so the winners were chosen by reward.
   There and on HalfCheetah they were chosen on a shorter budget than the study's,
   and the steps of STP and SMTP decay quickly, which may hold back the late episodes.
-  On Ant and Humanoid we searched the step alone, and trained without any of the alive bonus.
+  On Ant and Humanoid we searched the step alone, and trained without any of the alive bonus; on Ant the smallest step won.
   On HalfCheetah and Humanoid STP and SMTP won with different effective steps, so a gap between them need not come from momentum.
   The co-author's code covers Swimmer alone, and need not be the code behind the paper.
 - *Other baselines.* The paper compares its methods with counts from earlier work; we compare them with our own runs of those baselines.
