@@ -18,12 +18,12 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from threepoint.control.engine import Engine
-from threepoint.control.task import Task
+from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.optim import btp
-from threepoint.study.job import Given, Job, resolve_settings
-from threepoint.study.schema import FIRST_TUNING_SEED
-from threepoint.study.training import Run
+from threepoint.runs.job import Given, Job, resolve_settings
+from threepoint.simulation.engine import Engine
+from threepoint.tasks.task import Task
+from threepoint.training.loop import Run
 
 RECORD = Path(__file__).parents[1] / "results/published/btp-design/runs.csv"
 

@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 from numba import njit
 
-from threepoint.control.compiled import CompiledSimulator
-from threepoint.control.engine import Engine
-from threepoint.control.episode import Batch
-from threepoint.control.native import mj_step
-from threepoint.control.policy import Policy
-from threepoint.control.task import Task
+from threepoint.simulation.engine import Engine
+from threepoint.simulation.episode import Batch
+from threepoint.simulation.native import mj_step
+from threepoint.simulation.on_mujoco import MujocoSimulator
+from threepoint.simulation.policy import Policy
+from threepoint.tasks.task import Task
 
 TASKS = {"Swimmer-v5": 2, "Hopper-v5": 4, "HalfCheetah-v5": 4, "Ant-v5": 40, "Humanoid-v5": 40}  # and K
 STEPS = 4000  # at least, in each timing
@@ -42,7 +42,7 @@ def random_policy(task):
 
 def record(task, policy):
     """The actions of enough episodes, an even number of them, with seeds from 0."""
-    simulator, episodes = CompiledSimulator(task), []
+    simulator, episodes = MujocoSimulator(task), []
     while sum(map(len, episodes)) < STEPS or len(episodes) < 12 or len(episodes) % 2:
         actions = simulator.run(Batch([policy], [len(episodes)], record=True))[0].trajectory.actions
         episodes.append(np.clip(actions, task.low, task.high) if policy.clip else actions)

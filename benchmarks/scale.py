@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from threepoint.study.layers import read_user_documents
+from threepoint.config.merge import read_user_documents
 from threepoint.study.plan import plan_study
 
 CELLS = ["envs=swimmer,hopper", "methods=stp,smtp", "repeats=1,2,4,8,16", "episodes=10000"]

@@ -6,17 +6,16 @@ import itertools
 import numpy as np
 import pytest
 
-from threepoint.control.counter import Counter, Shape
-from threepoint.control.episode import Episode
-from threepoint.control.moments import Moments
-from threepoint.control.policy import Policy
-from threepoint.control.task import Task
+from threepoint.config.yaml_file import parse_document
 from threepoint.methods import METHODS
-from threepoint.study.document import parse_document
-from threepoint.study.evaluation import Row
-from threepoint.study.job import Given, Job, resolve_settings
+from threepoint.runs.job import Given, Job, resolve_settings
+from threepoint.runs.record import Row, write_run
+from threepoint.simulation.counter import Counter, Shape
+from threepoint.simulation.episode import Episode
+from threepoint.simulation.moments import Moments
+from threepoint.simulation.policy import Policy
 from threepoint.study.plan import plan_study
-from threepoint.study.record import write_run
+from threepoint.tasks.task import Task
 
 needs_trpo = pytest.mark.skipif(
     not importlib.util.find_spec("sb3_contrib"), reason="needs ./run install trpo"

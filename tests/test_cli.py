@@ -16,8 +16,8 @@ import pytest
 from support import linear_policy, needs_trpo, stored
 
 from threepoint.cli import main
-from threepoint.control.policy import Policy
 from threepoint.errors import report_errors
+from threepoint.simulation.policy import Policy
 
 TESTS = Path(__file__).parent
 SLOW = ["train", "user_tasks:rink/Slow", "--episodes", "600"]
@@ -154,7 +154,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_after_a_signal_the_same_command_carries_on(stop, tmp_path):
-    often = "import threepoint.study.training as t; t.CHECKPOINT_SECONDS = 0.05; " * (stop == signal.SIGKILL)
+    often = "import threepoint.training.loop as t; t.CHECKPOINT_SECONDS = 0.05; " * (stop == signal.SIGKILL)
     sensitive = (
         "import signal; signal.signal(2, signal.default_int_handler); "  # a background shell ignores it
     )
@@ -174,7 +174,7 @@ def test_after_a_signal_the_same_command_carries_on(stop, tmp_path):
 
 def test_a_job_keeps_blas_to_one_thread(tmp_path):
     spy = (
-        "import threadpoolctl as t, threepoint.study.progress as p; "
+        "import threadpoolctl as t, threepoint.training.progress as p; "
         "p.Progress.__call__ = lambda *_: print({pool['num_threads'] for pool in t.threadpool_info()}); "
     )
     wide = {f"{pool}_NUM_THREADS": "2" for pool in ("OMP", "OPENBLAS", "MKL")}

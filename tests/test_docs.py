@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from support import small_job, stored, study_of
 
+from threepoint.config.schema import Override, StudyFile
 from threepoint.methods import METHODS
-from threepoint.study.schema import Override, StudyFile
-from threepoint.study.training import train
+from threepoint.training.loop import train
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *ROOT.glob("docs/*.md")]

@@ -10,13 +10,13 @@ import pytest
 from threepoint.analysis.runs import read_table
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import winners_config
+from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.errors import UserError
 from threepoint.report.facts import facts_json
 from threepoint.report.pages import outdated_pages
 from threepoint.report.published import BTP_CONTROL, BTP_WALKER, MAIN, MOMENTUM, Published
+from threepoint.runs.record import finished_record
 from threepoint.study.plan import Study
-from threepoint.study.record import finished_record
-from threepoint.study.schema import FIRST_TUNING_SEED
 from threepoint.study.tuning import plan_tuning
 from threepoint.workflow.publish import shipped_study
 

@@ -11,9 +11,9 @@ from typing import Annotated, Any, NoReturn
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from threepoint.control import without_opengl
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.methods import METHODS
+from threepoint.tasks import without_opengl
 from threepoint.values import Budget, Count, Seed, explain
 
 log = logging.getLogger(__name__)
@@ -30,10 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _train(options: argparse.Namespace) -> None:
-    from threepoint.control import names
-    from threepoint.study import defaults
-    from threepoint.study.job import Given, Job, resolve_settings
-    from threepoint.study.process import outcome, train_in_this_process
+    from threepoint.config import defaults
+    from threepoint.runs.job import Given, Job, resolve_settings
+    from threepoint.tasks import names
+    from threepoint.training.process import outcome, train_in_this_process
 
     env, method = names.resolve(options.env), defaults.resolve_method(options.method)
     repeats = options.repeats or defaults.repeats(env, method)
@@ -57,10 +57,10 @@ def _evaluate(options: argparse.Namespace) -> None:
     policy = _load_policy(options.policy)
     import numpy as np
 
-    from threepoint.control.engine import Engine
-    from threepoint.control.episode import Batch
-    from threepoint.control.task import Task
-    from threepoint.study.progress import Progress
+    from threepoint.simulation.engine import Engine
+    from threepoint.simulation.episode import Batch
+    from threepoint.tasks.task import Task
+    from threepoint.training.progress import Progress
 
     returns, lengths, unstable = [], [], 0
     batch = Batch([policy] * options.episodes, range(options.seed, options.seed + options.episodes))
@@ -86,14 +86,14 @@ def _evaluate(options: argparse.Namespace) -> None:
 
 
 def _render(options: argparse.Namespace) -> None:
-    from threepoint.control.video import render
+    from threepoint.video.film import render
 
     episode = render(_load_policy(options.policy), options.out, options.seed, options.seconds, options.size)
     print(f"Wrote {options.out}: {episode.length} steps with a return of {episode.total:,.1f}")
 
 
 def _verify(options: argparse.Namespace) -> None:
-    from threepoint.study.audit import Audit
+    from threepoint.training.audit import Audit
 
     audit, matched = Audit(options.run, options.threads), True
     for check in audit.checks():
@@ -125,8 +125,8 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _load_policy(path: Path) -> Any:
-    from threepoint.control.policy import Policy
-    from threepoint.study.record import POLICY
+    from threepoint.runs.record import POLICY
+    from threepoint.simulation.policy import Policy
 
     return Policy.load(path / POLICY if path.is_dir() else path)
 

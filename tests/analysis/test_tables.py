@@ -16,8 +16,8 @@ from threepoint.analysis.runs import gather, read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import rank_trials, winners_config
 from threepoint.analysis.typeset import latex, markdown
+from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
-from threepoint.study.document import parse_document, read_document
 from threepoint.study.tuning import plan_tuning
 from threepoint.workflow.adopt import adopt
 

@@ -3,13 +3,13 @@ import pytest
 from scipy.stats import norm
 from support import needs_trpo
 
-from threepoint.control.counter import Counter, Shape
-from threepoint.control.engine import Engine
-from threepoint.control.task import Task
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.methods.gradients import discounted_sums, usable
 from threepoint.methods.natural_gradient import fisher_product, policy_gradient
+from threepoint.simulation.counter import Counter, Shape
+from threepoint.simulation.engine import Engine
+from threepoint.tasks.task import Task
 
 RANDOM = np.random.default_rng(0)
 PARAMETERS = RANDOM.normal(0, 0.5, (2, 5))

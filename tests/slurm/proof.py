@@ -19,8 +19,8 @@ from pathlib import Path
 import pytest
 
 from threepoint.resources import ROOT
-from threepoint.study import checkpoint
-from threepoint.study.training import CHECKPOINT_SECONDS
+from threepoint.training import checkpoint
+from threepoint.training.loop import CHECKPOINT_SECONDS
 
 CLUSTER = Path(__file__).with_name("cluster.sh")
 LAUNCH = ["-m", "threepoint.workflow.launch"]  # what ./run starts once it has installed

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from threepoint.config import defaults
 from threepoint.methods import METHODS
-from threepoint.study import defaults
 
 _CONTROL_LABELS = {"ars-v2t-clipped": "ARS V2-t, clipped", "ars-v2t-alike": "ARS V2-t, BTP's policy"}
 

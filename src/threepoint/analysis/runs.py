@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from threepoint.runs.job import Job
+from threepoint.runs.record import Row, finished_record, read_curve
 from threepoint.storage import write_whole
-from threepoint.study.evaluation import Row
-from threepoint.study.job import Job
 from threepoint.study.plan import Study
-from threepoint.study.record import finished_record, read_curve
 
 CELL = ["env", "method", "repeats"]
 RUN = [*CELL, "seed"]

@@ -18,10 +18,10 @@ from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
 from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
-from threepoint.study.evaluation import is_due
+from threepoint.runs.record import finished_record, read_curve
 from threepoint.study.plan import Cell
-from threepoint.study.record import finished_record, read_curve
 from threepoint.study.tuning import RUNGS, Search
+from threepoint.training.evaluation import is_due
 
 SEARCH = ["env", "method"]
 

@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from threepoint.control.policy import Policy
 from threepoint.methods.base import LinearSearch, SearchSettings
+from threepoint.simulation.policy import Policy
 from threepoint.values import Count, Positive
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from threepoint.control.counter import Counter
-from threepoint.control.episode import Batch
-from threepoint.control.policy import Array, Layer, Policy
+from threepoint.simulation.counter import Counter
+from threepoint.simulation.episode import Batch
+from threepoint.simulation.policy import Array, Layer, Policy
 from threepoint.values import Count, NoneFromText, Number, Strict
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from threepoint.control.policy import Policy
 from threepoint.methods.base import LinearSearch, SearchSettings
 from threepoint.optim.btp import BTP
+from threepoint.simulation.policy import Policy
 from threepoint.values import Count, NoneFromText, Positive
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from threepoint.control.policy import Array, Policy
 from threepoint.errors import UserError
 from threepoint.methods.base import LinearSearch, SearchSettings
+from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Count, NoneFromText, Positive
 
 # Beyond this, a full covariance takes more episodes to learn than any budget here has.

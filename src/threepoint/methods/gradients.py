@@ -4,9 +4,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from threepoint.control.episode import Episode, Trajectory
-from threepoint.control.policy import Array
 from threepoint.methods.base import RunSettings
+from threepoint.simulation.episode import Episode, Trajectory
+from threepoint.simulation.policy import Array
 from threepoint.values import Count, Fraction, Positive
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from threepoint.control.policy import Array, Policy
 from threepoint.methods.base import RunSettings
 from threepoint.methods.smoothness import FEWEST_POINTS, estimate_smoothness
 from threepoint.methods.three_point import SmtpSettings, Stp, StpSettings
 from threepoint.optim.smtp_is import SMTP_IS
+from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Number, Strict
 
 _REMEMBERED_POINTS = 450

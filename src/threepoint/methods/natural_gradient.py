@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from threepoint.control.episode import Batch, Trajectory
-from threepoint.control.policy import Array, Policy
 from threepoint.methods.base import Method
 from threepoint.methods.gradients import GradientSettings, discounted_sums, usable
+from threepoint.simulation.episode import Batch, Trajectory
+from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Count, Positive
 
 _SMALLEST_LOG_STD = -3.0

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from threepoint.control.policy import Array
+from threepoint.simulation.policy import Array
 
 FEWEST_POINTS = 12
 _HIDDEN_UNITS = 32

@@ -5,10 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from threepoint.control.policy import Array, Policy
 from threepoint.methods.base import LinearSearch, RunSettings, SearchSettings
 from threepoint.optim.smtp import SMTP
 from threepoint.optim.steps import Decreasing
+from threepoint.simulation.policy import Array, Policy
 from threepoint.values import NoneFromText, Number, Positive
 
 

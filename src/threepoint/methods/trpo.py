@@ -9,12 +9,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from threepoint.control.episode import Batch, Episode, Trajectory
-from threepoint.control.moments import Moments
-from threepoint.control.policy import Array, Policy
 from threepoint.errors import UserError
 from threepoint.methods.base import Method
 from threepoint.methods.gradients import GradientSettings, discounted_sums, usable
+from threepoint.simulation.episode import Batch, Episode, Trajectory
+from threepoint.simulation.moments import Moments
+from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Positive, whole
 
 _LAYERS = [100, 50, 25]

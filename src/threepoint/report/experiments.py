@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from threepoint.analysis import statistics
+from threepoint.config import defaults
 from threepoint.report.evidence import (
     FAILS,
     HOLDS,
@@ -19,7 +20,6 @@ from threepoint.report.evidence import (
     which_is_faster,
 )
 from threepoint.report.published import finished_cell, task_name
-from threepoint.study import defaults
 
 COLUMNS = ["Task", "Variant", "Reached", "Mean episodes", "Speed-up", "Mean best reward"]
 

@@ -19,7 +19,7 @@ from threepoint.report.published import (
     STEPS,
     Published,
 )
-from threepoint.study.record import read_record
+from threepoint.runs.record import read_record
 
 FORMAT = 1
 

@@ -18,8 +18,8 @@ from threepoint.analysis import statistics
 from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, notice, panels
 from threepoint.analysis.statistics import Estimate
+from threepoint.config import defaults
 from threepoint.report.evidence import NOT_RUN, published_count, spent
-from threepoint.study import defaults
 from threepoint.study.plan import Study
 
 ENV = "Swimmer-v5"

@@ -1,1 +1,1 @@
-"""From a config to jobs, and from a job to a run record."""
+"""From settings to jobs: the plan of a study, its tuning and its cost."""

@@ -3,11 +3,11 @@
 import math
 from types import SimpleNamespace
 
-from threepoint.control.locomotion import LOCOMOTION
+from threepoint.config import defaults
 from threepoint.methods import METHODS
-from threepoint.study import defaults
-from threepoint.study.evaluation import CONFIRMATION_EPISODES
-from threepoint.study.job import Job
+from threepoint.runs.job import Job
+from threepoint.tasks.locomotion import LOCOMOTION
+from threepoint.training.evaluation import CONFIRMATION_EPISODES
 
 _START_SECONDS = 2
 _CLUSTER_JOB_SECONDS, _CLUSTER_THREADS = 2 * 3600, 16

@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from threepoint.config import defaults
+from threepoint.config.merge import Stack, shipped, shipped_studies, user_layers
+from threepoint.config.schema import MAX_JOBS
+from threepoint.config.yaml_file import Document
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.runs.job import Job, resolve_settings
 from threepoint.storage import check_format, write_whole
-from threepoint.study import defaults
-from threepoint.study.document import Document
-from threepoint.study.job import Job, resolve_settings
-from threepoint.study.layers import Stack, shipped, shipped_studies, user_layers
-from threepoint.study.schema import MAX_JOBS
 
 FORMAT = 1
 MANIFEST = "study.json"

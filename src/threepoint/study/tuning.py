@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from threepoint.config import defaults
+from threepoint.config.merge import Stack, shipped, user_layers
+from threepoint.config.yaml_file import Document
 from threepoint.errors import UserError
-from threepoint.study import cost, defaults
-from threepoint.study.document import Document
-from threepoint.study.job import Given
-from threepoint.study.layers import Stack, shipped, user_layers
+from threepoint.runs.job import Given
+from threepoint.study import cost
 from threepoint.study.plan import RESULTS, Cell, make_cell, pairs, refuse_too_many, repeats, task_folder
 from threepoint.values import number
 

@@ -4,14 +4,14 @@ import json
 import sys
 from pathlib import Path
 
-from threepoint.control import without_opengl
 from threepoint.errors import report_errors
+from threepoint.tasks import without_opengl
 
 
 def train(job_json: str, folder: str, threads: str) -> None:
     without_opengl()
-    from threepoint.study.job import Job
-    from threepoint.study.process import outcome, train_in_this_process
+    from threepoint.runs.job import Job
+    from threepoint.training.process import outcome, train_in_this_process
 
     print(
         outcome(

@@ -7,17 +7,17 @@ from functools import cache, cached_property, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TextIO, TypeVar
 
-from threepoint.control import without_opengl
-from threepoint.control.locomotion import LOCOMOTION
+from threepoint.config.merge import read_user_documents, user_layers
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.runs.job import Job
+from threepoint.runs.lock import lock
+from threepoint.runs.record import finished_record
 from threepoint.study import cost
-from threepoint.study.job import Job
-from threepoint.study.layers import read_user_documents, user_layers
-from threepoint.study.lock import lock
 from threepoint.study.plan import MANIFEST, Study, plan_study, task_folder
-from threepoint.study.record import finished_record
 from threepoint.study.tuning import RUNGS, Search, Tuning, plan_tuning, tuning_folder
+from threepoint.tasks import without_opengl
+from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.workflow.slurm import mend_slurm_plugins
 
 Arguments = ParamSpec("Arguments")
@@ -181,7 +181,7 @@ class Context:
 @cache
 def _check_task(env: str) -> None:
     without_opengl()
-    from threepoint.control.task import Task
+    from threepoint.tasks.task import Task
 
     Task(env).env.close()
 

@@ -10,12 +10,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+from threepoint.config.merge import read_user_documents
+from threepoint.config.yaml_file import Document
 from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
-from threepoint.study.document import Document
-from threepoint.study.layers import read_user_documents
 from threepoint.study.plan import plan_study
 from threepoint.study.tuning import plan_tuning
 

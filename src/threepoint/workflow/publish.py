@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from threepoint.config.merge import read_user_documents, shipped_studies
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.resources import ROOT
+from threepoint.runs.job import Job
+from threepoint.runs.record import CURVE, POLICY, RECORD, finished_record
 from threepoint.storage import write_whole
-from threepoint.study.job import Job
-from threepoint.study.layers import read_user_documents, shipped_studies
 from threepoint.study.plan import MANIFEST, Study, plan_study
-from threepoint.study.record import CURVE, POLICY, RECORD, finished_record
 
 
 def shipped_study(name: str, folder: Path) -> Study:

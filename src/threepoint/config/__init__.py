@@ -1,0 +1,1 @@
+"""From the files and flags that a user writes to checked settings."""

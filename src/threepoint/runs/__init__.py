@@ -1,0 +1,1 @@
+"""A stored run: its identity, its record, what made it, and its lock."""

@@ -1,0 +1,102 @@
+"""One run to be made: what identifies it, and how far it should go."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from threepoint import simulation
+from threepoint.config import defaults
+from threepoint.errors import UserError
+from threepoint.methods import METHODS
+from threepoint.methods.base import RunSettings
+from threepoint.values import explain
+
+IDENTITY = ("env", "method", "repeats", "seed", "settings")
+
+
+class Given(NamedTuple):
+    """A setting's value, and where the user wrote it."""
+
+    value: Any
+    place: str
+
+
+@dataclass(frozen=True)
+class Job:
+    env: str
+    method: str
+    repeats: int
+    seed: int
+    settings: dict[str, Any]
+    # The limits are no part of the identity: raising one extends the run.
+    budget: int
+    max_steps: int | None = None
+    stop_at_threshold: bool = False
+
+    def identity(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in IDENTITY}
+
+    def require_same_run(self, stored: Mapping[str, Any], folder: Path) -> None:
+        if differences := self.differences(stored):
+            raise UserError(
+                f"{folder} holds a run with other settings: {'; '.join(differences)}. It is untouched. "
+                "Ask for the same settings, choose another folder or study name, or delete it."
+            )
+
+    def differences(self, stored: Mapping[str, Any]) -> list[str]:
+        """How a stored run differs from this one. A setting that it predates had its default."""
+        if all(stored.get(name) == value for name, value in self.identity().items()):
+            return []
+        ours, theirs = self.identity(), dict(stored)
+        if stored.get("method") == self.method:
+            ours |= self.settings
+            theirs |= METHODS[self.method].Settings().model_dump() | stored.get("settings", {})
+        del ours["settings"]
+        return [
+            f"{key} {theirs.get(key)}, not {value}" for key, value in ours.items() if theirs.get(key) != value
+        ]
+
+    def method_settings(self) -> RunSettings:
+        own = {name: value for name, value in self.settings.items() if name not in revisions(self.method)}
+        return METHODS[self.method].Settings(**own)
+
+    def to_json(self) -> str:
+        """Canonical: equal jobs give equal text."""
+        return json.dumps(self.identity() | self.limits(), sort_keys=True, separators=(",", ":"))
+
+    def limits(self) -> dict[str, Any]:
+        return {
+            "budget": self.budget,
+            "max_steps": self.max_steps,
+            "stop_at_threshold": self.stop_at_threshold,
+        }
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.to_json().encode()).hexdigest()[:12]
+
+
+def resolve_settings(env: str, method: str, given: Mapping[str, Given], tuned: bool = True) -> dict[str, Any]:
+    """Every setting of a run, with the revisions of the code that will make it."""
+    merged = defaults.untuned_settings(env, method)
+    if tuned:
+        merged |= defaults.tuned_settings(env, method)
+    merged |= {name: value for name, (value, _) in given.items()}
+    try:
+        settings = METHODS[method].Settings.model_validate(merged).model_dump()
+    except ValidationError as error:
+        path, complaint = explain(error.errors()[0])
+        culprit = given.get(str(path[0])) if path else next(reversed(list(given.values())), None)
+        place = culprit.place if culprit else "config/"
+        raise UserError(f"{place}: in the settings of {method}, {complaint}") from None
+    return settings | revisions(method)
+
+
+def revisions(method: str) -> dict[str, int]:
+    return {"engine_revision": simulation.REVISION, "method_revision": METHODS[method].revision}

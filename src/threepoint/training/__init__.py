@@ -1,0 +1,1 @@
+"""Training one policy: the loop, its evaluation and checkpoints, and the audit that repeats them."""
