@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -50,7 +51,8 @@ def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):
 
 def pinned_job(method):
     """Few and short episodes, so that the rounding of another processor has no time to grow."""
-    return small_job(method, budget=18, **({"step": 0.2} if METHODS[method].has_repeats else {}))
+    job = small_job(method, budget=18, **({"step": 0.2} if METHODS[method].has_repeats else {}))
+    return replace(job, engine="mujoco")
 
 
 def stop_after(episodes, kind=KeyboardInterrupt):
@@ -96,4 +98,9 @@ def write_made_up_run(folder, job, count, plateau=100):
     outcome = {"status": "reached" if count else "budget", "episodes_to_threshold": count}
     spent = {"episodes": job.budget, "env_steps": 1000 * job.budget, "stopped_by": "episodes"}
     policy = Policy(job.env, ((np.zeros((1, 1)), np.zeros(1)),), np.zeros(1), np.ones(1), False)
-    write_run(folder, job.identity() | job.limits() | outcome | spent, rows, policy)
+    write_run(
+        folder,
+        job.identity() | job.limits() | {"engine": job.engine or "lanes"} | outcome | spent,
+        rows,
+        policy,
+    )

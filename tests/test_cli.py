@@ -131,7 +131,14 @@ def test_a_neural_policy_is_evaluated_without_pytorch(tmp_path):
 
 def test_training_needs_no_opengl_and_leaves_no_noise(tmp_path):
     process = start(
-        "train", "halfcheetah", "--repeats", 1, "--episodes", 3, "--out", tmp_path, env={"MUJOCO_GL": "x"}
+        "train",
+        "halfcheetah",
+        "--engine=mujoco",
+        "--episodes=3",
+        "--repeats=1",
+        "--out",
+        tmp_path,
+        env={"MUJOCO_GL": "x"},
     )
     out, err = process.communicate()
     assert (process.returncode, err) == (0, "HalfCheetah-v5 smtp: 0/3 episodes\n")

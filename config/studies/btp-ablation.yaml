@@ -1,4 +1,5 @@
 # BTP, less one ingredient at a time. The first method is the reference.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5]
 methods: [btp, no-screening, one-pair, one-kept, no-bias, no-clipping]
 variants:

@@ -1,4 +1,5 @@
 # Does BTP's gain belong to its search, or to its policy? The first method is the reference.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5]
 methods: [btp, ars-v2t, ars-v2t-alike]
 variants:

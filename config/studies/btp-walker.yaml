@@ -1,4 +1,5 @@
 # A task that had no part in BTP's design or tuning.
+engine: mujoco
 envs: [Walker2d-v5]
 methods: [btp, ars-v2t, cma-es]
 seeds: 0-4

@@ -1,4 +1,5 @@
 # SMTP-IS, which is the reference, beside uniform sampling in the same basis and the algorithm as printed.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5]
 methods: [smtp-is, uniform, as-printed]
 variants:

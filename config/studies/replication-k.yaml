@@ -1,4 +1,5 @@
 # The effect of K over the paper's grid, with the step that was tuned at the paper's K.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5]
 methods: [smtp]
 repeats: [1, 2, 4, 8, 16]

@@ -1,4 +1,5 @@
 # Can evaluating the average x explain the paper's gap between STP and SMTP? The first method is the reference.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5]
 methods: [beta-0, beta-0.5-x, beta-0.5-z, beta-0.9-x, beta-0.9-z]
 variants:

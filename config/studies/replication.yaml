@@ -1,4 +1,5 @@
 # The published study: as much of the paper's table as two cores can afford.
+engine: mujoco
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5]
 methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp]
 overrides:

@@ -13,8 +13,9 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.methods import METHODS
+from threepoint.simulation import LANES, MUJOCO
 from threepoint.tasks import without_opengl
-from threepoint.values import Budget, Count, Seed, explain
+from threepoint.values import Budget, Count, EngineName, Seed, explain
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ def _train(options: argparse.Namespace) -> None:
         given[name] = Given(value, f"--set {assignment}")
     settings = resolve_settings(env, method, given)
     limits = options.episodes, options.max_steps, options.stop_at_threshold
-    job = Job(env, method, repeats, options.seed, settings, *limits)
+    job = Job(env, method, repeats, options.seed, settings, *limits, options.engine)
     print(outcome(train_in_this_process(job, options.out, options.threads)))
     print(f"The run is in {options.out}")
 
@@ -57,6 +58,7 @@ def _evaluate(options: argparse.Namespace) -> None:
     policy = _load_policy(options.policy)
     import numpy as np
 
+    from threepoint.runs.engine import announce_fallback
     from threepoint.simulation.engine import Engine
     from threepoint.simulation.episode import Batch
     from threepoint.tasks.task import Task
@@ -65,9 +67,10 @@ def _evaluate(options: argparse.Namespace) -> None:
     returns, lengths, unstable = [], [], 0
     batch = Batch([policy] * options.episodes, range(options.seed, options.seed + options.episodes))
     with (
-        Engine(Task(policy.env), options.threads) as engine,
+        Engine(Task(policy.env), options.threads, options.engine) as engine,
         closing(Progress(policy.env, options.episodes)) as bar,
     ):
+        announce_fallback(engine)
         for episode in engine.run(batch):
             returns.append(episode.total)
             lengths.append(episode.length)
@@ -169,6 +172,7 @@ def _parser() -> argparse.ArgumentParser:
         return subparser.add_argument
 
     threads = {"type": _typed(Annotated[Count, Field(le=512)]), "default": 1, "help": "changes no result (1)"}
+    engine = {"type": _typed(EngineName), "metavar": f"{LANES}|{MUJOCO}"}
     policy = {"type": Path, "help": "a policy.npz, or the folder of a run"}
 
     add = command("train", _train, "train one policy; the same command resumes or extends the run")
@@ -179,6 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, required=True, metavar="DIR", help="the run's folder")
     add("--repeats", type=_typed(Count), metavar="K", help="episodes for each point (the paper's K)")
     add("--threads", **threads)
+    add("--engine", **engine, help=f"the simulator (a stored run's own, or else {LANES} where possible)")
     add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="such as step=0.05")
     add("--max-steps", type=_typed(Budget), help="also stop after this many environment steps")
     add("--stop-at-threshold", action="store_true", help="stop once the threshold is confirmed")
@@ -188,6 +193,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--episodes", type=_typed(Annotated[Budget, Field(le=10**6)]), default=100, help="(100)")
     add("--seed", type=_typed(Seed), default=0, help="episode i starts as env.reset(seed=SEED+i) does (0)")
     add("--threads", **threads)
+    add("--engine", **engine, default=MUJOCO, help=f"the simulator ({MUJOCO})")
     add("--json", action="store_true", help="print env, returns, lengths and mean as JSON")
 
     add = command("render", _render, "film one episode; needs no display")

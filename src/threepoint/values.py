@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from threepoint.errors import unknown
+from threepoint.simulation import ENGINES
 
 _SEPARATOR = "[,_' \u00a0\u202f]"
 _GROUPED = re.compile(rf"[+-]?[1-9]\d{{0,2}}({_SEPARATOR}\d{{3}})+(\.\d+)?")
@@ -46,6 +47,12 @@ def plain_name(text: object) -> str:
     return re.sub(r"[_\s]+", "-", str(text).strip().lower())
 
 
+def _engine(text: object) -> str:
+    if plain_name(text) not in ENGINES:
+        raise ValueError(unknown("engine", text, ENGINES))
+    return plain_name(text)
+
+
 NoneFromText = BeforeValidator(_none_from_text)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(number)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -53,6 +60,7 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(whole)]
 Budget = Annotated[int, Field(ge=1, le=10**12), BeforeValidator(whole)]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(whole)]
+EngineName = Annotated[str, BeforeValidator(_engine)]
 
 
 class Strict(BaseModel):

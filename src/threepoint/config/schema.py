@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from threepoint.errors import UserError
 from threepoint.tasks import names
-from threepoint.values import Budget, Count, NoneFromText, Number, Seed, Strict, plain_name, whole
+from threepoint.values import Budget, Count, EngineName, NoneFromText, Number, Seed, Strict, plain_name, whole
 
 MAX_JOBS = 50_000
 FIRST_TUNING_SEED = 1000
@@ -101,6 +101,7 @@ class Choices(Strict):
     episodes: Budget = 1
     max_steps: Annotated[Budget | None, NoneFromText] = None
     stop_at_threshold: bool = False
+    engine: EngineName = ""
     threshold: Annotated[
         dict[EnvOrAny, Annotated[Number | None, NoneFromText]], BeforeValidator(_by_task)
     ] = {}

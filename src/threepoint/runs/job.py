@@ -38,6 +38,8 @@ class Job:
     budget: int
     max_steps: int | None = None
     stop_at_threshold: bool = False
+    # A request. None means the stored run's engine, and for a new run the lanes where they can.
+    engine: str | None = None
 
     def identity(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in IDENTITY}
@@ -51,14 +53,19 @@ class Job:
 
     def differences(self, stored: Mapping[str, Any]) -> list[str]:
         """How a stored run differs from this one. A setting that it predates had its default."""
+        made_by = engine_of(stored)
+        fell_back = self.engine == simulation.LANES and stored.get("engine_obstacle")
+        engine = (
+            [] if self.engine in (None, made_by) or fell_back else [f"engine {made_by}, not {self.engine}"]
+        )
         if all(stored.get(name) == value for name, value in self.identity().items()):
-            return []
+            return engine
         ours, theirs = self.identity(), dict(stored)
         if stored.get("method") == self.method:
             ours |= self.settings
             theirs |= METHODS[self.method].Settings().model_dump() | stored.get("settings", {})
         del ours["settings"]
-        return [
+        return engine + [
             f"{key} {theirs.get(key)}, not {value}" for key, value in ours.items() if theirs.get(key) != value
         ]
 
@@ -68,7 +75,7 @@ class Job:
 
     def to_json(self) -> str:
         """Canonical: equal jobs give equal text."""
-        return json.dumps(self.identity() | self.limits(), sort_keys=True, separators=(",", ":"))
+        return _canonical(self.identity() | self.limits() | ({"engine": self.engine} if self.engine else {}))
 
     def limits(self) -> dict[str, Any]:
         return {
@@ -79,7 +86,17 @@ class Job:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(self.to_json().encode()).hexdigest()[:12]
+        """It leaves out the engine, since a folder's run stays the same whether or not that is asked for."""
+        return hashlib.sha256(_canonical(self.identity() | self.limits()).encode()).hexdigest()[:12]
+
+
+def _canonical(fields: Mapping[str, Any]) -> str:
+    return json.dumps(fields, sort_keys=True, separators=(",", ":"))
+
+
+def engine_of(stored: Mapping[str, Any]) -> str:
+    """The engine of a record, or of a checkpoint's identity. One that names none was made by MuJoCo."""
+    return str(stored.get("engine", simulation.MUJOCO))
 
 
 def resolve_settings(env: str, method: str, given: Mapping[str, Given], tuned: bool = True) -> dict[str, Any]:

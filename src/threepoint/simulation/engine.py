@@ -23,7 +23,7 @@ class Engine:
     """Gives the same episodes whatever the number of threads."""
 
     def __init__(self, task: Task, threads: int = 1, name: str = MUJOCO) -> None:
-        """`name` is the engine to use if it can be. Otherwise `self.name` differs, and `obstacle` says why."""
+        """`name` is the engine to use if it can be. If not, `self.name` differs, and `obstacle` says why."""
         self.task, self.name = task, MUJOCO
         self.obstacle = None if name == MUJOCO else f"the lanes do not know the rules of {task.id}"
         self._idle: SimpleQueue[MujocoSimulator | GymnasiumSimulator] = SimpleQueue()

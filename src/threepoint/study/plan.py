@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from threepoint.config.yaml_file import Document
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.job import Job, resolve_settings
+from threepoint.simulation import MUJOCO
 from threepoint.storage import check_format, write_whole
 
 FORMAT = 1
@@ -31,6 +32,7 @@ class Cell:
     budget: int
     max_steps: int | None
     stop_at_threshold: bool
+    engine: str | None = None
 
     def runs(self, study_folder: Path) -> Iterator[tuple[Path, Job]]:
         folder = study_folder / "runs" / task_folder(self.env) / self.name / f"k{self.repeats}"
@@ -38,7 +40,7 @@ class Cell:
         for seed in self.seeds:
             yield (
                 folder / f"seed{seed}",
-                Job(self.env, self.method, self.repeats, seed, self.settings, *limits),
+                Job(self.env, self.method, self.repeats, seed, self.settings, *limits, self.engine),
             )
 
 
@@ -63,7 +65,7 @@ class Study:
         try:
             manifest = dict(json.loads(path.read_bytes()))
             check_format(manifest.get("format"), FORMAT, path)
-            return cls(folder, [Cell(**cell) for cell in manifest["cells"]])
+            return cls(folder, [Cell(**{"engine": MUJOCO, **cell}) for cell in manifest["cells"]])
         except OSError as error:
             raise UserError(f"{folder} is not a study's folder: {path}: {error.strerror}.") from None
         except (KeyError, TypeError, ValueError) as error:
@@ -74,8 +76,11 @@ def task_folder(env: str) -> str:
     return env.replace("/", "+")  # after a namespace
 
 
-def plan_study(documents: Sequence[Document], default: Path | None = None) -> Study:
-    """Stack the user's `documents` on the study they name. If they name none, on `default` or on quick."""
+def plan_study(documents: Sequence[Document], default: Path | None = None, fresh: bool = False) -> Study:
+    """Stack the user's `documents` on the study they name. If they name none, on `default` or on quick.
+
+    Unless `fresh`, a study that is stored carries on as it began.
+    """
     name, layers = user_layers(documents, default)
     name = name or "quick"
     base = [shipped(f"studies/{name}")] if name in shipped_studies() else []
@@ -90,7 +95,16 @@ def plan_study(documents: Sequence[Document], default: Path | None = None) -> St
         cells += [make_cell(env, method, stack.method_of(method), k, chosen) for k in ks]
     if not cells:
         raise UserError("the study skips every cell, so there is nothing to run.")
+    if not fresh and (RESULTS / name / MANIFEST).exists():
+        cells = _with_stored_engines(cells, Study.load(RESULTS / name).cells)
     return Study(RESULTS / name, cells, stack.last("theory"))
+
+
+def _with_stored_engines(cells: list[Cell], stored: list[Cell]) -> list[Cell]:
+    """A new cell takes the engine of the stored ones, if they agree."""
+    engines = {(cell.env, cell.name): cell.engine for cell in stored}
+    usual = stored[0].engine if len(set(engines.values())) == 1 else None
+    return [replace(cell, engine=cell.engine or engines.get((cell.env, cell.name), usual)) for cell in cells]
 
 
 def pairs(stack: Stack) -> Iterator[tuple[str, str, dict[str, Any]]]:
@@ -109,7 +123,7 @@ def repeats(env: str, method: str, chosen: dict[str, Any]) -> list[int]:
 def make_cell(env: str, name: str, method: str, k: int, chosen: dict[str, Any], tuned: bool = True) -> Cell:
     settings = resolve_settings(env, method, chosen["settings"], tuned)
     limits = chosen["episodes"], chosen.get("max_steps"), chosen["stop_at_threshold"]
-    return Cell(env, name, method, k, sorted(chosen["seeds"]), settings, *limits)
+    return Cell(env, name, method, k, sorted(chosen["seeds"]), settings, *limits, chosen.get("engine"))
 
 
 def refuse_too_many(jobs: int) -> None:

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
-from threepoint.runs.job import IDENTITY, Job, revisions
+from threepoint.runs.job import IDENTITY, Job, engine_of, revisions
 from threepoint.runs.provenance import provenance
 from threepoint.runs.record import POLICY, RECORD, Row, read_curve, read_record
 from threepoint.simulation.engine import Engine
@@ -38,12 +38,13 @@ class Audit:
         if record is None:
             raise UserError(f"{folder} holds no finished run: it has no {RECORD}.")
         try:
-            self._job = Job(**{key: record[key] for key in (*IDENTITY, "budget")})
+            self._job = Job(**{key: record[key] for key in (*IDENTITY, "budget")}, engine=engine_of(record))
             self._settings = self._job.method_settings()
         except (KeyError, TypeError, ValidationError):
             raise UserError(f"{folder / RECORD} has a method or settings that this version lacks.") from None
         METHODS[self._job.method].check_installed()
         self._record, self._threads = record, threads
+        self._engine = self._engine_here = engine_of(record)
         self._rows, self._policy = read_curve(folder), Policy.load(folder / POLICY)
 
     def obstacles(self) -> list[str]:
@@ -51,6 +52,8 @@ class Audit:
         here = provenance(METHODS[self._job.method].libraries)
         now = _conditions(here) | revisions(self._job.method)
         found: set[str] = set()
+        if self._engine_here != self._engine:
+            found.add(f"the engine was {self._engine} and is {self._engine_here}")
         for machine in (self._record, *self._record.get("earlier_machines", [])):
             then = _conditions(machine) | self._job.settings
             found |= {
@@ -68,7 +71,8 @@ class Audit:
         yield self._check_start()
 
     def _check_return(self, what: str, recorded: float | None, seeds: list[int]) -> Check:
-        with Engine(Task(self._job.env), self._threads) as engine:
+        with Engine(Task(self._job.env), self._threads, self._engine) as engine:
+            self._engine_here = engine.name
             episodes = list(engine.run(Batch([self._policy] * len(seeds), seeds)))
         unstable = any(episode.unstable for episode in episodes)
         if unstable or recorded is None:

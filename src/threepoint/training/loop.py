@@ -1,5 +1,6 @@
 """The one training loop."""
 
+import contextlib
 import logging
 import time
 from collections.abc import Callable
@@ -10,10 +11,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from threepoint.methods import METHODS
+from threepoint.runs.engine import engine_fields, engine_to_try
 from threepoint.runs.job import Job
 from threepoint.runs.lock import lock
 from threepoint.runs.provenance import provenance
-from threepoint.runs.record import RECORD, finished_record, write_run
+from threepoint.runs.record import finished_record, read_record, write_run
 from threepoint.simulation.counter import BudgetSpent, Counter, Shape
 from threepoint.simulation.engine import Engine
 from threepoint.tasks.task import Task
@@ -36,25 +38,33 @@ def train(
 ) -> dict[str, Any]:
     """Start, resume or extend the run in `folder`, and return its record."""
     METHODS[job.method].check_installed()
-    with Engine(Task(job.env), threads) as engine, lock(folder, patience):
+    task = Task(job.env)
+    with contextlib.closing(task.env), lock(folder, patience):
         if record := finished_record(folder, job):
             log.info("%s is finished already, with %s episodes.", folder, f"{record['episodes']:,}")
             return record
         saved = checkpoint.load(folder)
-        if saved is not None:
+        stored = saved["identity"] if saved else read_record(folder)
+        if saved:
             job.require_same_run(saved["identity"], folder)
-        elif (folder / RECORD).exists():
+        elif stored:
             log.warning("%s has no checkpoint, so the run starts again from its beginning.", folder)
-        run = Run(job, folder, engine, watch)
-        with threadpool_limits(1):  # so that sums keep their order whatever the machine's size
-            if saved is not None:
-                run.restore(saved)
-            return run.complete()
+        tried = engine_to_try(job.engine, stored)
+        with Engine(task, threads, tried) as engine:
+            run = Run(
+                job, folder, engine, watch, job.identity() | engine_fields(engine, tried, stored, folder)
+            )
+            with threadpool_limits(1):  # so that sums keep their order whatever the machine's size
+                if saved is not None:
+                    run.restore(saved)
+                return run.complete()
 
 
 class Run:
-    def __init__(self, job: Job, folder: Path, engine: Engine, watch: Watcher) -> None:
-        self.job, self.folder, self._watch = job, folder, watch
+    def __init__(
+        self, job: Job, folder: Path, engine: Engine, watch: Watcher, identity: dict[str, Any]
+    ) -> None:
+        self.job, self.folder, self._watch, self._identity = job, folder, watch, identity
         task, settings, kind = engine.task, job.method_settings(), METHODS[job.method]
         directions, training, evaluation = streams(job.seed)
         shape = Shape(task.id, task.observations, task.actions, task.max_steps)
@@ -128,7 +138,7 @@ class Run:
         self.journal.clear()
 
     def _save(self) -> None:
-        run = {"identity": self.job.identity(), "seconds": self._seconds(), "machines": self._machines}
+        run = {"identity": self._identity, "seconds": self._seconds(), "machines": self._machines}
         checkpoint.save(self.folder, run | self._snapshot | {"journal": self.journal.state()})
         self._saved_at = time.monotonic()
 
@@ -153,7 +163,7 @@ class Run:
         evaluator, counter = self.evaluator, self.counter
         missed = "diverged" if stopped_by == "divergence" else "budget"
         return {
-            **self.job.identity(),
+            **self._identity,
             **self.job.limits(),
             "status": missed if evaluator.episodes_to_threshold is None else "reached",
             "stopped_by": stopped_by,

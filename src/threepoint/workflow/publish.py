@@ -19,7 +19,8 @@ from threepoint.study.plan import MANIFEST, Study, plan_study
 def shipped_study(name: str, folder: Path) -> Study:
     if name not in shipped_studies():
         raise UserError(f"{unknown('study', name, shipped_studies())} Only those can be published.")
-    return replace(plan_study(read_user_documents([], [f"study={name}"])), folder=folder, theory=False)
+    study = plan_study(read_user_documents([], [f"study={name}"]), fresh=True)
+    return replace(study, folder=folder, theory=False)
 
 
 def publish(source: Path, root: Path = ROOT) -> str:
@@ -30,7 +31,7 @@ def publish(source: Path, root: Path = ROOT) -> str:
     files: dict[Path, bytes] = {}
     added = 0
     for folder, job in missing.items():
-        made = shared.get(job.digest, source / folder.relative_to(study.folder))
+        made = shared.get(job.to_json(), source / folder.relative_to(study.folder))
         if record := finished_record(made, job):
             if (record.get("commit") or "-dirty").endswith("-dirty"):
                 raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
@@ -42,12 +43,12 @@ def publish(source: Path, root: Path = ROOT) -> str:
 
 
 def _runs_to_share(published: Path) -> dict[str, Path]:
-    """The published runs, by the digest of each job that would make exactly that run."""
+    """The published runs, by the text of each job that would make exactly that run."""
     shared: dict[str, Path] = {}
     for manifest in sorted(published.glob(f"*/{MANIFEST}")):
         for folder, job in Study.load(manifest.parent).runs().items():
             if record := finished_record(folder, job):
-                shared |= {same.digest: folder for same in _jobs_that_make(job, record)}
+                shared |= {same.to_json(): folder for same in _jobs_that_make(job, record)}
     return shared
 
 
