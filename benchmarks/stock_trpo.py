@@ -5,7 +5,6 @@
 It takes only the settings of a published run, so it checks our count without our engine or counter.
 """
 
-import json
 import math
 from pathlib import Path
 
@@ -15,8 +14,10 @@ import torch
 from sb3_contrib import TRPO
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
+from threepoint.runs.record import read_record
+
 TASK, SEEDS = "HalfCheetah-v5", range(5)
-RECORD = Path(__file__).parents[1] / f"results/published/replication/runs/{TASK}/trpo-nn/k1/seed0/run.json"
+RUN = Path(__file__).parents[1] / f"results/published/replication/runs/{TASK}/trpo-nn/k1/seed0"
 EPISODE_STEPS, EVALUATE_EVERY, EVALUATION_EPISODES, BUDGET = 1000, 20, 10, 600
 
 
@@ -56,6 +57,6 @@ def episodes_to_threshold(settings, seed):
 
 if __name__ == "__main__":
     torch.set_num_threads(1)
-    settings = json.loads(RECORD.read_text())["settings"]
+    settings = read_record(RUN)["settings"]
     counts = [episodes_to_threshold(settings, seed) for seed in SEEDS]
     print(f"Episodes to the threshold, by seed: {counts}")

@@ -15,6 +15,7 @@ from threepoint.errors import UserError
 from threepoint.report.facts import facts_json
 from threepoint.report.pages import outdated_pages
 from threepoint.report.published import BTP_CONTROL, BTP_WALKER, MAIN, MOMENTUM, Published
+from threepoint.runs import packed
 from threepoint.runs.record import finished_record
 from threepoint.study.plan import Study
 from threepoint.study.tuning import plan_tuning
@@ -29,13 +30,13 @@ def published():
     return Published(PUBLISHED)
 
 
-@pytest.mark.parametrize("name", sorted(path.parent.name for path in PUBLISHED.glob("*/runs")))
+@pytest.mark.parametrize("name", sorted(path.parent.name for path in PUBLISHED.glob("*/study.json")))
 def test_each_published_run_has_todays_settings_and_revisions(name):
     planned = shipped_study(name, PUBLISHED / name)
     assert Study.load(planned.folder) == planned, "publish the study again"
     runs = planned.runs()
-    for path in planned.folder.glob("runs/**/run.json"):
-        assert finished_record(path.parent, runs[path.parent])  # refuses other settings or revisions
+    for folder in packed.packed_runs(planned.folder):
+        assert finished_record(folder, runs[folder])  # refuses other settings or revisions
 
 
 def test_the_replication_is_published_only_after_its_tuning(published):
@@ -69,11 +70,13 @@ def test_no_run_of_btps_design_had_a_reported_seed_or_walker2d(published):
 
 
 def test_the_runs_that_evaluate_z_at_momentum_one_half_are_those_without_momentum():
-    curves = sorted((PUBLISHED / MOMENTUM).glob("runs/*/beta-0.5-z/*/*/curve.csv"))
+    curves = [
+        run / "curve.csv" for run in packed.packed_runs(PUBLISHED / MOMENTUM) if "beta-0.5-z" in run.parts
+    ]
     assert curves
     for curve in curves:
         plain = curve.parents[3] / "beta-0" / curve.relative_to(curve.parents[2])
-        assert curve.read_bytes() == plain.read_bytes(), curve
+        assert packed.read_bytes(curve) == packed.read_bytes(plain), curve
 
 
 def test_one_three_point_run_reaches_the_threshold_beyond_swimmer_as_the_prose_says(published):
@@ -102,7 +105,7 @@ def test_the_seeds_on_walker2d_end_as_the_prose_says(published):
 
 
 def test_the_published_runs_stay_small():
-    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs/**/*.*")) < 30e6
+    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs-*.zip")) < 30e6
 
 
 def test_the_readme_the_docs_and_the_report_are_up_to_date(published):

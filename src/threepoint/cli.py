@@ -128,10 +128,9 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _load_policy(path: Path) -> Any:
-    from threepoint.runs.record import POLICY
-    from threepoint.simulation.policy import Policy
+    from threepoint.runs.packed import load_policy
 
-    return Policy.load(path / POLICY if path.is_dir() else path)
+    return load_policy(path)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -195,7 +195,7 @@ def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkou
     design.rename(aside := checkout / "aside.csv")
     assert "btp-design/runs.csv" in run(checkout, "paper", status=1)
     aside.rename(design)
-    records = sorted(checkout.glob("results/published/*/runs/**/*.*"))
+    records = sorted(checkout.glob("results/published/*/runs-*.zip"))
     for path, modified in zip(records, np.random.default_rng(0).uniform(1e9, 3e9, len(records)), strict=True):
         os.utime(path, (modified, modified))
     before = [(path, path.stat().st_mtime) for path in records]
@@ -208,13 +208,13 @@ def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkou
 
     assert not {"train", *slow} & jobs(output := run(checkout, "paper")).keys()
     assert "paper/threepoint.pdf" in output
-    after = sorted(checkout.glob("results/published/*/runs/**/*.*"))
+    after = sorted(checkout.glob("results/published/*/runs-*.zip"))
     assert [(path, path.stat().st_mtime) for path in after] == before
     assert (checkout / "paper" / "threepoint.pdf").read_bytes().startswith(b"%PDF")
     assert (checkout / "README.md").read_text() in (ROOT / "README.md").read_text()
     assert "Nothing to be done" in run(checkout, "paper")
 
-    shutil.rmtree(checkout / "results/published/replication-k/runs/Swimmer-v5/smtp/k1/seed0")
+    next(checkout.glob("results/published/replication-k/runs-*.zip")).unlink()
     assert jobs(run(checkout, "-n", "paper")).keys() == {
         "published_runs",
         "experiments",

@@ -15,7 +15,7 @@ use rule gather as published_runs with:
     params:
         folder=subpath(output.runs, ancestor=2),
         runs=lambda wildcards: digest(
-            Path(PUBLISHED, wildcards.study), "runs/**/run.json", "runs/**/curve.csv"
+            Path(PUBLISHED, wildcards.study), "runs-*.zip", "runs/**/run.json", "runs/**/curve.csv"
         ),
         code=code_digest("analysis/runs.py"),
 

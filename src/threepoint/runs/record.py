@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from threepoint.errors import UserError
+from threepoint.runs import packed
 from threepoint.runs.job import Job
 from threepoint.simulation.policy import Policy
 from threepoint.storage import check_format, write_whole
@@ -41,7 +42,7 @@ def read_record(folder: Path) -> dict[str, Any] | None:
     path = folder / RECORD
     advice = "Delete it, and the same command writes it again."
     try:
-        record = dict(json.loads(path.read_bytes()))
+        record = dict(json.loads(packed.read_bytes(path)))
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (OSError, TypeError, ValueError) as error:
@@ -55,7 +56,7 @@ def read_record(folder: Path) -> dict[str, Any] | None:
 def read_curve(folder: Path) -> list[Row]:
     path = folder / CURVE
     try:
-        text = path.read_text()
+        text = packed.read_bytes(path).decode()
         header, *lines = csv.reader(io.StringIO(text))
         if tuple(header) != Row._fields or not lines or not text.endswith("\n"):
             raise ValueError("it is cut short, or has other columns")
@@ -79,7 +80,7 @@ def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
         or (job.max_steps is not None and record["env_steps"] >= job.max_steps)
         or (job.stop_at_threshold and _reached_on_the_grid(record))
     )
-    return record if far_enough and (folder / CURVE).exists() and (folder / POLICY).exists() else None
+    return record if far_enough and packed.exists(folder / CURVE) and packed.exists(folder / POLICY) else None
 
 
 def _reached_on_the_grid(record: Mapping[str, Any]) -> bool:

@@ -13,11 +13,11 @@ from pydantic import ValidationError
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.job import IDENTITY, Job, engine_of, revisions
+from threepoint.runs.packed import load_policy
 from threepoint.runs.provenance import provenance
 from threepoint.runs.record import POLICY, RECORD, Row, read_curve, read_record
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
-from threepoint.simulation.policy import Policy
 from threepoint.tasks.task import Task
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 from threepoint.training.loop import train
@@ -45,7 +45,7 @@ class Audit:
         METHODS[self._job.method].check_installed()
         self._record, self._threads = record, threads
         self._engine = self._engine_here = engine_of(record)
-        self._rows, self._policy = read_curve(folder), Policy.load(folder / POLICY)
+        self._rows, self._policy = read_curve(folder), load_policy(folder / POLICY)
 
     def obstacles(self) -> list[str]:
         """What differs between then and now. Gaits are chaotic, so any of it may change every number."""

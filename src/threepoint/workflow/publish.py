@@ -1,17 +1,21 @@
-"""Copies the finished runs of shipped studies into results/published."""
+"""Packs the finished runs of shipped studies into results/published, and brings their tables up to date."""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from threepoint.analysis.runs import gather
+from threepoint.analysis.thresholds import threshold_table
 from threepoint.config.merge import read_user_documents, shipped_studies
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.resources import ROOT
+from threepoint.runs import packed
 from threepoint.runs.job import Job
-from threepoint.runs.record import CURVE, POLICY, RECORD, finished_record
+from threepoint.runs.record import CURVE, POLICY, RECORD, finished_record, read_curve, read_record
 from threepoint.storage import write_whole
 from threepoint.study.plan import MANIFEST, Study, plan_study
 
@@ -23,23 +27,61 @@ def shipped_study(name: str, folder: Path) -> Study:
     return replace(study, folder=folder, theory=False)
 
 
-def publish(source: Path, root: Path = ROOT) -> str:
-    """A published run is never replaced. The manifest lists the whole study, whatever part of it was run."""
+def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str:
+    """A published run gives way only to a longer one. The manifest lists the whole study, run or not."""
     study = shipped_study(source.resolve().name, root / "results" / "published" / source.resolve().name)
-    missing = {folder: job for folder, job in study.runs().items() if not finished_record(folder, job)}
+    jobs = study.runs()
+    _pack_folders(study.folder)
+    outdated = {folder for folder in packed.packed_runs(study.folder) if _is_outdated(folder, jobs)}
+    if outdated and not drop_outdated:
+        raise UserError(
+            f"{len(outdated):,} published runs, such as {min(outdated)}, are no longer in the study, or have "
+            "other settings than it. Nothing was published. --drop-outdated removes them."
+        )
+    missing = [f for f, job in jobs.items() if f in outdated or not finished_record(f, job)]
     shared = _runs_to_share(study.folder.parent)
-    files: dict[Path, bytes] = {}
-    added = 0
-    for folder, job in missing.items():
-        made = shared.get(job.to_json(), source / folder.relative_to(study.folder))
-        if record := finished_record(made, job):
+    added = {}
+    for folder in missing:
+        made = shared.get(jobs[folder].to_json(), source / folder.relative_to(study.folder))
+        if made not in outdated and (record := finished_record(made, jobs[folder])):
             if (record.get("commit") or "-dirty").endswith("-dirty"):
                 raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
-            files |= {folder / name: (made / name).read_bytes() for name in (CURVE, POLICY, RECORD)}
-            added += 1
-    write_whole(files)
+            added[folder] = _whole_files(made)
+    packed.update(study.folder, added, outdated)
     study.save()
-    return f"{study.folder.name}: {added} runs added, {len(missing) - added} still missing."
+    write_whole(committed_tables(study))
+    dropped = f", {len(outdated)} dropped" if outdated else ""
+    return (
+        f"{study.folder.name}: {len(added)} runs added{dropped}, {len(missing) - len(added)} still missing."
+    )
+
+
+def committed_tables(study: Study) -> dict[Path, bytes]:
+    table = threshold_table(gather(study)[0])
+    return {study.folder / "tables" / "thresholds.csv": table.to_csv(index=False).encode()}
+
+
+def _is_outdated(folder: Path, jobs: Mapping[Path, Job]) -> bool:
+    return folder not in jobs or bool(jobs[folder].differences(read_record(folder) or {}))
+
+
+def _whole_files(folder: Path) -> packed.Files:
+    """Each is read as what it is first, so that no damaged file is published."""
+    read_record(folder), read_curve(folder), packed.load_policy(folder)
+    return {name: packed.read_bytes(folder / name) for name in (CURVE, POLICY, RECORD)}
+
+
+def _pack_folders(study: Path) -> None:
+    """A study that was published with a folder for each run is packed as it is."""
+    runs = {path.parent: _whole_files(path.parent) for path in study.glob(f"runs/*/*/*/*/{RECORD}")}
+    if not runs:
+        return
+    packed.update(study, runs)
+    for folder in runs:
+        for name in (RECORD, CURVE, POLICY):
+            (folder / name).unlink()
+    if not any(path.is_file() for path in (study / "runs").rglob("*")):
+        shutil.rmtree(study / "runs")
 
 
 def _runs_to_share(published: Path) -> dict[str, Path]:
@@ -62,10 +104,16 @@ def _jobs_that_make(job: Job, record: Mapping[str, Any]) -> list[Job]:
 def _main() -> None:
     parser = argparse.ArgumentParser("python -m threepoint.workflow.publish", description=__doc__)
     parser.add_argument("studies", type=Path, nargs="+", help="such as results/replication")
-    for source in parser.parse_args().studies:
+    parser.add_argument(
+        "--drop-outdated",
+        action="store_true",
+        help="remove the published runs that the study no longer has, or has with other settings",
+    )
+    options = parser.parse_args()
+    for source in options.studies:
         if not source.is_dir():
             raise UserError(f"{source} is not a folder.")
-        print(publish(source))
+        print(publish(source, drop_outdated=options.drop_outdated))
     print("Now run ./run paper.")
 
 

@@ -1,0 +1,185 @@
+import json
+import shutil
+import zipfile
+from dataclasses import replace
+
+import pytest
+from support import small_job, study_of, write_made_up_run
+
+from threepoint.analysis.runs import gather, read_table
+from threepoint.cli import main
+from threepoint.errors import UserError
+from threepoint.runs import packed
+from threepoint.runs.record import read_record
+from threepoint.study.plan import Study
+from threepoint.training.loop import train
+from threepoint.workflow.publish import publish, shipped_study
+
+
+def made_up(folder, job, count=100, commit="abc"):
+    write_made_up_run(folder, job, count)
+    record = folder / "run.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"commit": commit}))
+    (folder / "checkpoint.npz").touch()
+
+
+@pytest.fixture
+def source(tmp_path):
+    return shipped_study("control", tmp_path / "results" / "control")
+
+
+def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
+    (first, job), second, *others = source.runs().items()
+    made_up(first, job)
+    assert publish(source.folder, tmp_path) == f"control: 1 runs added, {len(others) + 1} still missing."
+    made_up(first, job, count=200)
+    made_up(*second)
+    assert publish(source.folder, tmp_path) == f"control: 1 runs added, {len(others)} still missing."
+
+    published = Study.load(tmp_path / "results/published/control")
+    assert published.cells == source.cells
+    kept = next(iter(published.runs()))
+    assert read_record(kept)["episodes_to_threshold"] == 100
+    table = read_table(published.folder, "thresholds")
+    assert (table["seeds"].sum(), table["missing"].sum()) == (2, len(others))
+
+
+def test_a_run_that_two_studies_would_make_alike_is_published_in_both(tmp_path):
+    main, repeats = (shipped_study(name, tmp_path / name) for name in ("replication", "replication-k"))
+    seeds = [main.folder / f"runs/Swimmer-v5/smtp/k2/seed{seed}" for seed in (0, 1)]
+    made_up(seeds[0], main.runs()[seeds[0]], count=None)
+    made_up(seeds[1], main.runs()[seeds[1]], count=100)  # it goes on, where the other study would stop
+    publish(main.folder, tmp_path)
+    assert "1 runs added" in publish(repeats.folder, tmp_path)
+
+    (shared,) = packed.packed_runs(tmp_path / "results/published/replication-k")
+    assert shared.match("Swimmer-v5/smtp/k2/seed0")
+    assert packed.read_bytes(shared / "curve.csv") == (seeds[0] / "curve.csv").read_bytes()
+
+
+@pytest.mark.parametrize("commit", ["abc-dirty", None])
+def test_a_run_of_unknown_code_is_not_published(source, tmp_path, commit):
+    good, bad, *_ = source.runs().items()
+    made_up(*good)
+    made_up(*bad, commit=commit)
+    with pytest.raises(UserError, match="clean commit"):
+        publish(source.folder, tmp_path)
+    assert not (tmp_path / "results" / "published").exists()
+
+
+def test_only_a_shipped_study_is_published(tmp_path):
+    with pytest.raises(UserError, match="Did you mean 'control'"):
+        publish(tmp_path / "contro", tmp_path)
+
+
+def test_no_study_writes_into_the_published_folder():
+    with pytest.raises(UserError, match=r"line 1.*holds the published runs"):
+        study_of("study: Published\nenvs: swimmer")
+
+
+def packs(root):
+    return {path.name: path.read_bytes() for path in root.glob("results/published/control/runs-*.zip")}
+
+
+def run_files(study):
+    files = (path for path in study.glob("runs/*/*/*/*/*") if path.name != "checkpoint.npz")
+    return {path.relative_to(study).as_posix(): path.read_bytes() for path in files}
+
+
+def unzipped(root):
+    archives = map(zipfile.ZipFile, root.glob("results/published/control/runs-*.zip"))
+    return {name: archive.read(name) for archive in archives for name in archive.namelist()}
+
+
+def test_runs_published_one_by_one_stay_a_few_files_that_unzip_to_their_folders(source, tmp_path):
+    study, written = tmp_path / "results/published/control", {}
+    for folder, job in source.runs().items():
+        made_up(folder, job)
+        files = {name: (folder / name).read_bytes() for name in ("run.json", "curve.csv", "policy.npz")}
+        packed.update(study, {study / folder.relative_to(source.folder): files})
+        assert len(packs(tmp_path)) <= packed.MOST_PACKS
+        written |= packs(tmp_path)
+    assert len(source.runs()) > 2 * packed.MOST_PACKS and unzipped(tmp_path) == run_files(source.folder)
+    assert sum(map(len, written.values())) < 3 * sum(map(len, packs(tmp_path).values()))  # what git keeps
+
+
+def test_the_packs_of_two_machines_are_merged_by_putting_them_in_one_folder(source, tmp_path):
+    runs = list(source.runs().items())
+    for machine, share in ("a", runs[:3]), ("b", runs[2:5]):
+        shutil.rmtree(source.folder, ignore_errors=True)
+        for run in share:
+            made_up(*run)
+        publish(source.folder, tmp_path / machine)
+        shutil.copytree(tmp_path / machine, tmp_path, dirs_exist_ok=True)
+    before = packs(tmp_path)
+    assert publish(source.folder, tmp_path) == f"control: 0 runs added, {len(runs) - 5} still missing."
+    assert packs(tmp_path) == before and len(before) == 2
+    assert read_table(tmp_path / "results/published/control", "thresholds")["seeds"].sum() == 5
+
+
+def test_a_study_published_as_folders_opens_and_is_packed_whole(tmp_path):
+    study = shipped_study("control", tmp_path / "results/published/control")
+    for run in list(study.runs().items())[:3]:
+        made_up(*run)
+    files, tables = run_files(study.folder), gather(study)
+    publish(study.folder, tmp_path)
+    assert unzipped(tmp_path) == files and not run_files(study.folder)
+    assert all(before.equals(after) for before, after in zip(tables, gather(study), strict=True))
+
+
+def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(source, tmp_path):
+    study = shipped_study("control", tmp_path / "results/published/control")
+    (changed, job), (short, other), kept, *_ = study.runs().items()
+    made_up(changed, replace(job, settings=job.settings | {"step": 123.0}))
+    made_up(changed.with_name("seed999"), replace(job, seed=999))
+    made_up(short, replace(other, budget=100), count=None)
+    made_up(*kept)
+    made_up(source.folder / short.relative_to(study.folder), other, count=300)
+    with pytest.raises(UserError, match=r"2 published runs.*--drop-outdated"):
+        publish(source.folder, tmp_path)
+    assert len(packed.packed_runs(study.folder)) == 4
+    assert "1 runs added, 2 dropped" in publish(source.folder, tmp_path, drop_outdated=True)
+    counts = {run: read_record(run)["episodes_to_threshold"] for run in packed.packed_runs(study.folder)}
+    assert counts == {short: 300, kept[0]: 100}
+
+
+def test_a_damaged_run_is_not_published(source, tmp_path):
+    folder, job = next(iter(source.runs().items()))
+    made_up(folder, job)
+    (folder / "policy.npz").write_text("half")
+    with pytest.raises(UserError, match=r"policy\.npz is damaged"):
+        publish(source.folder, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda content: content[: len(content) // 2], "zip is damaged"),
+        (lambda content: content[:120] + bytes(20) + content[140:], "zip is damaged"),
+        (lambda content: content.replace(b'{"format": 1}', b'{"format": 9}'), "newer format 9"),
+    ],
+)
+def test_a_pack_that_cannot_be_read_is_named(source, tmp_path, change, message):
+    made_up(*next(iter(source.runs().items())))
+    publish(source.folder, tmp_path)
+    (pack,) = tmp_path.glob("results/published/control/runs-*.zip")
+    pack.write_bytes(change(pack.read_bytes()))
+    with pytest.raises(UserError, match=message):
+        gather(Study.load(pack.parent))
+
+
+def test_a_packed_run_is_audited_and_evaluated_under_its_path(tmp_path, capsys):
+    train(small_job(budget=12), tmp_path / "made")
+    files = {
+        name: (tmp_path / "made" / name).read_bytes() for name in ("run.json", "curve.csv", "policy.npz")
+    }
+    honest, forged = (tmp_path / f"runs/Hopper-v5/{name}/k2/seed0" for name in ("smtp", "forged"))
+    record = json.loads(files["run.json"]) | {"policy_return": 4000.0}
+    packed.update(tmp_path, {honest: files, forged: files | {"run.json": json.dumps(record).encode()}})
+    assert [main(["verify", str(run)]) for run in (honest, honest.with_name("seed1"))] == [0, 2]
+    with pytest.raises(SystemExit, match="1"):
+        main(["verify", str(forged)])
+    capsys.readouterr()
+    for policy in (tmp_path / "made", honest, honest / "policy.npz"):
+        assert main(["evaluate", str(policy), "--episodes", "1", "--json"]) == 0
+    assert len(set(capsys.readouterr().out.splitlines())) == 1
