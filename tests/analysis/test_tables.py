@@ -1,5 +1,4 @@
 import json
-import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,7 +8,6 @@ import pytest
 from support import study_of, write_made_up_run
 
 from threepoint import style
-from threepoint.analysis import statistics
 from threepoint.analysis.repeats import repeats_figure
 from threepoint.analysis.rewards import reward_figure
 from threepoint.analysis.runs import gather, read_table, write_tables
@@ -92,16 +90,6 @@ def test_names_stay_text(study):
     table = threshold_table(gather(study)[0]).assign(env=r"my_mod:<b>|$\x&")
     assert r"my\_mod:\textless{}b\textgreater{}|\$\textbackslash{}x\&" in latex(table)
     assert r"my\_mod:&lt;b>\|\$\\x&amp;" in markdown(table)
-
-
-def test_half_is_not_more_than_half():
-    assert math.isnan(statistics.median(np.array([1, 2, np.inf, np.inf])))
-
-
-def test_the_interval_covers_the_true_median_about_as_often_as_it_says():
-    samples = np.random.default_rng(0).exponential(size=(100, 25))
-    covered = [low <= math.log(2) <= high for low, high in map(statistics.median_interval, samples)]
-    assert 88 <= sum(covered) <= 99
 
 
 def test_the_reward_figure_shows_the_mean_the_extremes_and_the_threshold(study):

@@ -11,7 +11,7 @@ from threepoint.analysis.labels import has_repeats, label, main_repeats
 from threepoint.storage import write_whole
 
 NOTE = (
-    "Episodes to the threshold: the median of the seeds with its 95% bootstrap interval, if more than half "
+    "Episodes to the threshold: the median of the seeds with its 95% interval, if more than half "
     "reached it; the mean, if all did; and how many seeds reached it in the budget. "
     "The paper gives means, on the -v1 tasks."
 )
