@@ -25,6 +25,10 @@ rule all:
         "The study is complete."
 
 
+# On a cluster, every other rule runs where Snakemake does.
+PLAN.call.queue_only("train")
+
+
 onstart:
     PLAN.start()
 

@@ -276,6 +276,6 @@ def test_a_search_covers_its_space_and_spares_what_is_fixed():
 def test_only_a_bottleneck_gets_threads():
     jobs = list(study_of("study: a\nenvs: [humanoid, Pendulum-v1]\nmethods: smtp\nseeds: 0").runs().values())
     humanoid, pendulum = jobs
-    assert cost.local_threads(humanoid, cost.core_seconds(humanoid), cores=32) == 32
+    assert cost.local_threads(humanoid, cost.core_seconds(humanoid), cores=4) == 4
     assert cost.local_threads(humanoid, 100 * cost.core_seconds(humanoid), cores=32) == 1
     assert cost.local_threads(pendulum, cost.core_seconds(pendulum), cores=32) == 1

@@ -55,13 +55,22 @@ def start(checkout, *arguments, via=LAUNCHER, **env):
 def run(checkout, *arguments, status=0, **options):
     process = start(checkout, *arguments, **options)
     output = process.communicate(timeout=400)[0]
-    assert process.returncode == status, output
+    assert process.returncode in np.atleast_1d(status), output
     return output
 
 
 def jobs(output):
     """From Snakemake's table of what it is about to run."""
     return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", output, re.MULTILINE)}
+
+
+def trained(output):
+    """From the line that each run prints."""
+    return sorted(re.findall(r"^(\S+ \S+ k\d+ seed\d+): ", output, re.MULTILINE))
+
+
+def everything_in(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
 def rows(path):
@@ -78,7 +87,7 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
     (tmp_path / "kernels" / "python3" / "kernel.json").write_text('{"argv": ["false"], "language": "python"}')
 
     output = run(checkout, *mine, via=PLAIN, JUPYTER_PATH=str(tmp_path))
-    assert jobs(output)["train"] == 4
+    assert len(trained(output)) == 4
     assert (study / "tables" / "thresholds.md").read_text() in output
     assert (
         "results/mine/figures/reward-episodes.pdf" in output and "results/mine/reports/rewards.html" in output
@@ -98,7 +107,6 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
     run(checkout, *mine, "--report", "report.html")
     assert "reward-episodes.png" in (checkout / "report.html").read_text()
 
-    assert jobs(run(checkout, "-n", *mine, "--config", "seeds=0,1"))["train"] == 4
     with (checkout / "notebooks" / "rewards.ipynb").open("a") as notebook:
         notebook.write("\n")
     assert jobs(run(checkout, "-n", *mine)) == {"rewards": 1, "all": 1, "total": 2}
@@ -108,9 +116,31 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
 
     refusal = run(checkout, *mine, "--config", "settings={step: 0.7}", status=2)
     assert "holds a run with other settings: step" in refusal and "Traceback" not in refusal
-    (study / "runs/Hopper-v5/smtp/k2/seed0/curve.csv").unlink()
-    assert jobs(run(checkout, *mine, "--until", "train"))["train"] == 1
-    assert stored(study / "runs/Hopper-v5/smtp/k2/seed0") == stored(tmp_path / "alone")
+
+
+def test_the_tables_follow_the_config_and_the_records_without_snakemake_s_own(checkout):
+    flags = ["--config", "study=mine", "envs=user_tasks:Slide", "episodes=12", "seeds=0-2"]
+    study = checkout / "results" / "mine"
+    output = run(checkout, "gather", *flags)
+    assert len(trained(output)) == 6 > jobs(output)["train"]
+
+    before = stored(damaged := study / "runs/user_tasks:Slide-v0/smtp/k2/seed1")
+    (damaged / "curve.csv").unlink()
+    flags[-1], untouched = "seeds=0-3", everything_in(study)
+    assert "3 of 8 runs to do" in run(checkout, "-n", "gather", *flags)
+    assert everything_in(study) == untouched
+    assert trained(run(checkout, "--until", "train", *flags)) == [
+        f"user_tasks:Slide-v0 {which}" for which in ("smtp k2 seed1", "smtp k2 seed3", "stp k2 seed3")
+    ]
+    assert stored(damaged) == before
+
+    shutil.rmtree(checkout / ".snakemake")
+    assert not trained(run(checkout, "gather", *flags, "methods=stp"))
+    assert [row["method"] for row in rows(study / "tables" / "runs.csv")] == ["stp"] * 4
+    shutil.rmtree(checkout / ".snakemake")
+    assert "Nothing to be done" in run(checkout, "gather", *flags, "methods=stp")
+    (study / "runs/user_tasks:Slide-v0/stp/k2/seed0/curve.csv").write_text("iteration")
+    assert "curve.csv is damaged" in run(checkout, "gather", *flags, "methods=stp", status=(1, 2))
 
 
 @pytest.mark.parametrize("kill", [os.killpg, os.kill], ids=["everything", "only snakemake"])
@@ -168,6 +198,12 @@ def test_tuning_drops_poor_trials_and_names_a_winner(checkout):
     assert {row["trial"] for row in trials[3:]} == {row["trial"] for row in trials[:2]}
     assert f"step: {json.loads(trials[5]['settings'])['step']}" in output
     assert (tuning / "figures" / "trials.pdf").exists()
+
+    assert "Nothing to be done" in run(checkout, "tune", "--config", *flags, "threshold=none")
+    shutil.rmtree(checkout / ".snakemake")
+    flags[3] = "trials=1"
+    run(checkout, "gather_trials", "--config", *flags, "threshold=none")
+    assert [row["trial"] for row in rows(tuning / "tables" / "trials.csv")] == ["0"] * 3
 
 
 def pretend_that_it_ran(folder, figures):

@@ -6,12 +6,10 @@ rule gather:
         curves=f"{STUDY}/tables/curves.csv",
     log:
         f"{STUDY}/logs/gather.log",
-    localrule: True
     conda:
         ENVIRONMENT
     params:
         folder=subpath(output.runs, ancestor=2),
-        study=hashlib.sha256(PLAN.study.manifest().encode()).hexdigest(),
         code=code_digest("analysis/runs.py"),
     shell:
         "job gather {params.folder:q} &> {log:q}"
@@ -27,9 +25,10 @@ rule thresholds:
         **reports(STUDY, "thresholds"),
     log:
         f"{STUDY}/logs/thresholds.log",
-    localrule: True
     conda:
         ENVIRONMENT
+    resources:
+        local_jobs=1,
     params:
         folder=subpath(output.html, ancestor=2),
         code=ANALYSIS_CODE,

@@ -6,6 +6,7 @@ import sys
 from threepoint.resources import ROOT
 from threepoint.study import cost
 from threepoint.study.tuning import RUNGS, survivors
+from threepoint.workflow import rungs, stamps
 from threepoint.workflow.context import Context
 
 # The Snakefile of a folder from `threepoint init` names its own default study.
@@ -18,24 +19,8 @@ shell.prefix(
     f'set -euo pipefail; job() {{{{ exec {shlex.quote(sys.executable)} -m threepoint.workflow "$@"; }}}}; '
 )
 
-# The software that the jobs need. They share the environment that Snakemake runs in, so no --sdm.
+# The software that the jobs need. They share the environment that Snakemake runs in, so --sdm is refused.
 ENVIRONMENT = str(ROOT / "environment.yml")
-
-
-# Only training goes to a cluster's queue. `use rule` does not inherit `localrule`.
-localrules:
-    rewards,
-    repeats,
-    theory,
-    tune,
-    published_runs,
-    published_thresholds,
-    published_rewards,
-    published_tuning,
-    published_theory,
-    experiments,
-    claims,
-
 
 # Code that shapes tables and figures. An edit to it redraws them, and simulates nothing.
 PACKAGE = Path(sys.modules["threepoint"].__file__).parent
@@ -82,6 +67,11 @@ def all_gathered(wildcards):
     return [path for study in PLAN.published_studies(PUBLISHED) for path in gathered(study.name)]
 
 
+def batch(wildcards):
+    """The runs behind a training job."""
+    return PLAN.batch(JOB.format(**wildcards))
+
+
 def rung_table(search, rung):
     return f"{search.folder(TUNING)}/rung{rung}.csv"
 
@@ -98,5 +88,13 @@ def rung_trials(wildcards):
     return search, rung, ranked[: survivors(len(ranked))]
 
 
+def rung_markers(wildcards):
+    search, rung, trials = rung_trials(wildcards)
+    return PLAN.trial_markers(rung_table(search, rung), search, rung, trials)
+
+
 def all_rungs(wildcards):
-    return [rung_table(search, rung) for search in PLAN.searches.values() for rung in range(len(RUNGS))]
+    tables = [rung_table(search, rung) for search in PLAN.searches.values() for rung in range(len(RUNGS))]
+    if PLAN.call.is_main:
+        PLAN.keep_current(f"{TUNING}/tables/trials.csv", stamps.fingerprint(tables))
+    return tables

@@ -1,17 +1,14 @@
 checkpoint rung:
     """Ranks the trials that are left, which decides the next rung's jobs."""
     input:
-        lambda wildcards: PLAN.trial_markers(*rung_trials(wildcards)),
+        rung_markers,
     output:
         f"{TUNING}/rungs/{{task}}/{{method}}/rung{{rung}}.csv",
     log:
         f"{TUNING}/logs/{{task}}/{{method}}/rung{{rung}}.log",
     priority: 10**9
-    localrule: True
     run:
-        from threepoint.analysis.trials import rank_trials
-
-        rank_trials(*rung_trials(wildcards), TUNING).to_csv(output[0], index=False)
+        rungs.write_ranking(output[0], TUNING, *rung_trials(wildcards))
 
 
 rule gather_trials:
@@ -21,11 +18,8 @@ rule gather_trials:
         f"{TUNING}/tables/trials.csv",
     log:
         f"{TUNING}/logs/gather.log",
-    localrule: True
     run:
-        import pandas as pd
-
-        pd.concat(pd.read_csv(path, dtype=str) for path in input).to_csv(output[0], index=False)
+        rungs.write_all(output[0], input)
 
 
 use rule thresholds as tune with:

@@ -38,14 +38,19 @@ def repeats(env: str, method: str) -> int:
     return whole(_task(env)["repeats"]) if METHODS[method].has_repeats else 1
 
 
-def seconds_per_episode(env: str) -> float:
-    """On one core, for an episode that runs to its time limit."""
-    steps = names.specification(env).max_episode_steps or names.DEFAULT_MAX_STEPS
-    return steps * seconds_per_step(env)
+def steps_per_episode(env: str) -> int:
+    """Of an episode that runs to its time limit."""
+    return names.specification(env).max_episode_steps or names.DEFAULT_MAX_STEPS
 
 
-def seconds_per_step(env: str) -> float:
-    return number(_task(env)["microseconds_per_step"]) * 1e-6
+def is_timed(env: str) -> bool:
+    return "lanes_microseconds_per_step" in _task(env)
+
+
+def seconds_per_step(env: str, engine: str) -> float:
+    """On one core."""
+    task = _task(env)
+    return number(task.get(f"{engine}_microseconds_per_step", task["microseconds_per_step"])) * 1e-6
 
 
 def untuned_settings(env: str, method: str) -> dict[str, Any]:

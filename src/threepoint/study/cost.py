@@ -1,25 +1,33 @@
-"""What a job may cost, and the threads, memory and time to ask for."""
+"""What a run may cost, and the threads, memory and time to ask for."""
 
 import math
+from collections.abc import Collection
 from types import SimpleNamespace
 
 from threepoint.config import defaults
 from threepoint.methods import METHODS
 from threepoint.runs.job import Job
+from threepoint.simulation import LANES, MUJOCO
 from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 
-_START_SECONDS = 2
+_SETUP_SECONDS = 0.1  # making the task, and writing the records
 _CLUSTER_JOB_SECONDS, _CLUSTER_THREADS = 2 * 3600, 16
+_EPISODES_FOR_A_THREAD = {LANES: 16, MUJOCO: 1}  # with fewer of a batch for itself, a thread gains nothing
 _LONGEST_MINUTES = 24 * 60  # what most queues allow; a retry resumes a run that needs longer
 _MB_PER_THREAD = 20
-_SNAKEMAKE_MB = 300  # a cluster job holds two Snakemake processes beside the run
+_SNAKEMAKE_MB = 300  # a cluster job holds a Snakemake and a supervisor beside the run
 _MOST_MEMORY_FACTOR = 4
 
 
 def core_seconds(job: Job) -> float:
     """If no episode ends early and the run uses its whole budget, so it errs high."""
     return sum(_seconds(job))
+
+
+def is_a_guess(job: Job) -> bool:
+    """Nobody has timed the user's own task or method."""
+    return not defaults.is_timed(job.env) or not METHODS[job.method].__module__.startswith("threepoint.")
 
 
 def local_threads(job: Job, study_seconds: float, cores: int) -> int:
@@ -35,32 +43,38 @@ def cluster_threads(job: Job) -> int:
     return _useful_threads(job, min(wanted, int(2 + shared / serial), _CLUSTER_THREADS))
 
 
-def memory_mb(job: Job, threads: int, attempt: int = 1) -> int:
+def memory_mb(jobs: Collection[Job], threads: int, attempt: int = 1) -> int:
     """With half as much again to spare, which also covers compiling. A retry may be for want of memory."""
-    first = int(1.5 * METHODS[job.method].memory_mb) + _SNAKEMAKE_MB + _MB_PER_THREAD * threads
-    return first * min(attempt, _MOST_MEMORY_FACTOR)
+    need = max(METHODS[job.method].memory_mb for job in jobs)
+    return (int(1.5 * need) + _SNAKEMAKE_MB + _MB_PER_THREAD * threads) * min(attempt, _MOST_MEMORY_FACTOR)
 
 
-def minutes(job: Job, threads: int) -> int:
-    """Twice the estimate, for slower nodes."""
-    shared, serial = _seconds(job)
-    return min(10 + math.ceil(2 * (shared / threads + serial) / 60), _LONGEST_MINUTES)
+def minutes(jobs: Collection[Job], threads: int) -> int:
+    """For one run after another: twice the estimate, for slower nodes."""
+    seconds = sum(shared / threads + serial for shared, serial in map(_seconds, jobs))
+    return min(10 + math.ceil(2 * seconds / 60), _LONGEST_MINUTES)
 
 
 def _seconds(job: Job) -> tuple[float, float]:
     """The simulation, which threads share, and the rest, which they do not."""
-    episode = defaults.seconds_per_episode(job.env)
-    training = job.budget * episode
-    if job.max_steps is not None:
-        training = min(training, job.max_steps * defaults.seconds_per_step(job.env))
+    length = defaults.steps_per_episode(job.env)
+    training = min(job.budget * length, job.max_steps or math.inf)
     iterations = job.budget / _width(job)
     curve_points = min(iterations, 20 + math.log(max(iterations / 20, 1), 1.05))
-    evaluation = (curve_points * job.settings["curve_episodes"] + CONFIRMATION_EPISODES) * episode
-    return training + evaluation, _START_SECONDS + training * (METHODS[job.method].cost_factor - 1)
+    evaluation = (curve_points * job.settings["curve_episodes"] + CONFIRMATION_EPISODES) * length
+    simulation = (training + evaluation) * defaults.seconds_per_step(job.env, _engine(job))
+    # A method's own work is stated against MuJoCo's time, and a faster engine does not shorten it.
+    learning = training * defaults.seconds_per_step(job.env, MUJOCO) * (METHODS[job.method].cost_factor - 1)
+    return simulation, _SETUP_SECONDS + learning
+
+
+def _engine(job: Job) -> str:
+    return (job.engine or LANES) if defaults.is_timed(job.env) else MUJOCO
 
 
 def _useful_threads(job: Job, wanted: int) -> int:
-    return max(1, min(wanted, _width(job))) if job.env in LOCOMOTION else 1
+    busy = _width(job) // _EPISODES_FOR_A_THREAD[_engine(job)]
+    return max(1, min(wanted, busy)) if job.env in LOCOMOTION else 1
 
 
 def _width(job: Job) -> int:

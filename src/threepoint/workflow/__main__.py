@@ -1,6 +1,5 @@
 """The jobs that the workflow's rules run: python -m threepoint.workflow JOB ARGUMENT..."""
 
-import json
 import sys
 from pathlib import Path
 
@@ -8,23 +7,23 @@ from threepoint.errors import report_errors
 from threepoint.tasks import without_opengl
 
 
-def train(job_json: str, folder: str, threads: str) -> None:
+def train(batch: str, threads: str) -> None:
     without_opengl()
-    from threepoint.runs.job import Job
-    from threepoint.training.process import outcome, train_in_this_process
+    from threepoint.workflow.batches import Batch
+    from threepoint.workflow.worker import train_batch
 
-    print(
-        outcome(
-            train_in_this_process(Job(**json.loads(job_json)), Path(folder), int(threads), supervised=True)
-        )
-    )
+    train_batch(Batch.load(Path(batch)), int(threads))
 
 
 def gather(folder: str) -> None:
     from threepoint.analysis.runs import write_tables
     from threepoint.study.plan import Study
+    from threepoint.workflow import stamps
 
-    write_tables(Study.load(Path(folder)))
+    study = Study.load(Path(folder))
+    stamp = stamps.of_study(study)
+    write_tables(study)
+    stamps.write(study.folder / "tables" / "runs.csv", stamp)
 
 
 def notebook(source: str, executed: str, html: str, folder: str) -> None:

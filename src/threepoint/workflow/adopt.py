@@ -22,7 +22,7 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
     if not finished:
         raise UserError(f"{tuning} holds no finished search.")
     trials = pd.concat(
-        pd.read_csv(path, dtype=str) for folder in finished for path in sorted(folder.iterdir())
+        pd.read_csv(path, dtype=str) for folder in finished for path in sorted(folder.glob("rung*.csv"))
     )
     published = root / "results" / "published" / "tuning"
     table = published / "tables" / "trials.csv"

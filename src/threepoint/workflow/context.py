@@ -1,8 +1,9 @@
-"""The plan behind one call of Snakemake: the files to ask for, and the job behind each."""
+"""The plan behind one call of Snakemake: the files to ask for, and the runs behind each."""
 
 import os
 import sys
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache, cached_property, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TextIO, TypeVar
@@ -10,15 +11,18 @@ from typing import Any, ParamSpec, TextIO, TypeVar
 from threepoint.config.merge import read_user_documents, user_layers
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
-from threepoint.runs.job import Job
+from threepoint.runs.job import Job, engine_of
 from threepoint.runs.lock import lock
-from threepoint.runs.record import finished_record
+from threepoint.runs.record import finished_record, read_record
 from threepoint.study import cost
 from threepoint.study.plan import MANIFEST, Study, plan_study, task_folder
-from threepoint.study.tuning import RUNGS, Search, Tuning, plan_tuning, tuning_folder
+from threepoint.study.tuning import Search, Tuning, plan_tuning, tuning_folder
 from threepoint.tasks import without_opengl
 from threepoint.tasks.locomotion import LOCOMOTION
-from threepoint.workflow.slurm import mend_slurm_plugins
+from threepoint.training import checkpoint
+from threepoint.workflow import batches, rungs, stamps
+from threepoint.workflow.batches import Batch, Run
+from threepoint.workflow.internals import Call
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -42,26 +46,30 @@ def without_traceback(function: Callable[Arguments, Result]) -> Callable[Argumen
 class Context:
     """Snakemake deletes a job's outputs before it runs and when it fails, and records must survive both.
 
-    So a training job's only declared output is an empty marker, named after its settings and limits.
+    So a training job's only declared output is an empty marker, and the records say what is left to do.
     """
 
     @without_traceback
     def __init__(self, workflow: Any, default_study: str | None) -> None:
-        settings = workflow.config_settings
-        self._workflow = workflow
-        mend_slurm_plugins()
-        self._documents = read_user_documents(settings.configfiles, settings.config_args or ())
+        self.call = Call(workflow)
+        if self.call.wants_conda:
+            raise UserError(
+                "--sdm conda is not needed: every job uses the Python that Snakemake runs in, so that one "
+                "version plans and makes a run. Leave the flag out. For conda, activate the environment "
+                "of environment.yml first."
+            )
+        self._documents = read_user_documents(self.call.config_files, self.call.config_arguments)
         self._default = Path(default_study) if default_study else None
         self.study: Study = plan_study(self._documents, self._default)
         self.tuning_folder = tuning_folder(user_layers(self._documents, self._default)[0])
         self._unfinished_seconds = 0.0
+        self._batches: dict[str, Batch] = {}  # by their stems
+        self._unsaved: list[Batch] = []
+        self._rung_markers: dict[tuple[str, str], list[str]] = {}
+        self._finished_batches = cache(lambda folder: list(batches.finished_batches(folder)))
         self._in_use: set[Path] = set()
         self._locks: list[TextIO] = []
         self._published: Path | None = None
-
-    @cached_property
-    def _study_runs(self) -> dict[Path, Job]:
-        return self.study.runs()
 
     @cached_property
     @without_traceback
@@ -72,21 +80,22 @@ class Context:
     @without_traceback
     def study_markers(self) -> list[str]:
         """Checks every stored run before anything is simulated, and says what the rest will cost."""
-        runs = self._study_runs
-        self._in_use.add(self.study.folder)
-        if self._workflow.is_main_process:
-            left = self._unfinished(runs)
-            self._unfinished_seconds += (seconds := sum(map(cost.core_seconds, left)))
-            self._announce(
-                f"Study {self.study.folder.name}: {len(left):,} of {len(runs):,} runs to do", seconds
-            )
-        return [_marker(folder, job) for folder, job in runs.items()]
+        if not self.call.is_main:
+            return []
+        study, runs = self.study, self.study.runs()
+        self._in_use.add(study.folder)
+        left = self._unfinished(runs)
+        self._unfinished_seconds += (seconds := Batch(left).seconds)
+        self._announce(f"Study {study.folder.name}: {len(left):,} of {len(runs):,} runs to do", seconds)
+        unchanged = not left and stamps.is_stored(study)
+        self.keep_current(f"{study.folder}/tables/runs.csv", stamps.of_study(study) if unchanged else None)
+        return self._markers(study.folder, runs, left)
 
     @cached_property
     @without_traceback
     def searches(self) -> dict[tuple[str, str], Search]:
         searches = {(task_folder(search.env), search.name): search for search in self.tuning.searches}
-        if self._workflow.is_main_process:
+        if self.call.is_main:
             self._in_use.add(self.tuning.folder)
             self._unfinished_seconds += (
                 seconds := sum(search.core_seconds() for search in searches.values())
@@ -95,11 +104,44 @@ class Context:
         return searches
 
     @without_traceback
-    def trial_markers(self, search: Search, rung: int, trials: Iterable[int]) -> list[str]:
-        runs = Study(self.tuning.folder, list(search.at_rung(rung, trials).values())).runs()
-        if self._workflow.is_main_process:
-            self._unfinished(runs)
-        return [_marker(folder, job) for folder, job in runs.items()]
+    def trial_markers(self, table: str, search: Search, rung: int, trials: Iterable[int]) -> list[str]:
+        """Snakemake asks again after every checkpoint, and must get the same jobs."""
+        if not self.call.is_main:
+            return []
+        study = rungs.as_study(self.tuning.folder, search, rung, trials)
+        if (key := (table, stamp := rungs.stamp(study))) not in self._rung_markers:
+            left = self._unfinished(runs := study.runs())
+            self.keep_current(table, None if left else stamp)
+            self._rung_markers[key] = self._markers(study.folder, runs, left)
+        return self._rung_markers[key]
+
+    def keep_current(self, table: str, stamp: str | None) -> None:
+        """Have a stored table made again, unless it bears this stamp."""
+        if Path(table).exists() and not (stamp and stamps.matches(table, stamp)):
+            self.call.force(table)
+
+    def _markers(self, folder: Path, runs: dict[Path, Job], left: list[Run]) -> list[str]:
+        """Of new jobs for the runs that are `left`, and of the jobs that have made the others."""
+        self.call.prepare_for_training()
+        on_cluster, cores = self.call.on_cluster, self.call.cores
+        new = batches.for_a_cluster(left) if on_cluster else batches.for_this_machine(left, cores)
+        for batch in new:
+            if Path(batch.marker).exists():  # one of its runs has been deleted since
+                self.call.force(batch.marker)
+        self._unsaved += new
+        if self._locks:
+            self._save_batches()
+        old = [
+            batch
+            for batch in self._finished_batches(folder)
+            if all(run.folder in runs and runs[run.folder].digest == run.job.digest for run in batch.runs)
+        ]
+        self._batches |= {batch.stem: batch for batch in (*old, *new)}
+        return list(dict.fromkeys(batch.marker for batch in (*old, *new)))
+
+    def _save_batches(self) -> None:
+        while self._unsaved:
+            self._unsaved.pop().save()
 
     @without_traceback
     def published_studies(self, folder: str) -> list[Path]:
@@ -109,31 +151,19 @@ class Context:
         self._published = Path(folder)
         return studies
 
-    def job(self, wildcards: Any) -> Job:
-        """The job behind a marker."""
-        folder = Path(wildcards.run)
-        job = self._study_runs.get(folder)
-        if job is None or job.digest != wildcards.digest:
-            job = self._trial_jobs[folder, wildcards.digest]
-        return job
+    @without_traceback
+    def batch(self, stem: str) -> Batch:
+        """On a cluster's node, it is read from the list that was saved for the job."""
+        if stem not in self._batches:
+            self._batches[stem] = Batch.load(Path(f"{stem}.json"))
+        return self._batches[stem]
 
-    @cached_property
-    def _trial_jobs(self) -> dict[tuple[Path, str], Job]:
-        return {
-            (folder, job.digest): job
-            for search in self.tuning.searches
-            for rung in range(len(RUNGS))
-            for cell in search.at_rung(rung, range(len(search.trials))).values()
-            for folder, job in cell.runs(self.tuning.folder)
-        }
-
-    def threads(self, wildcards: Any) -> int:
-        workflow = self._workflow
-        # A dry run hides its executor, but only a cluster's has a number of jobs.
-        planning_for_cluster = workflow.dryrun and workflow.resource_settings.nodes
-        if workflow.remote_exec or not workflow.local_exec or planning_for_cluster:
-            return cost.cluster_threads(self.job(wildcards))
-        return cost.local_threads(self.job(wildcards), self._unfinished_seconds, workflow.cores)
+    def threads(self, batch: Batch) -> int:
+        if len(batch.runs) > 1:
+            return 1
+        if self.call.on_cluster:
+            return cost.cluster_threads(batch.jobs[0])
+        return cost.local_threads(batch.jobs[0], self._unfinished_seconds, self.call.cores)
 
     @without_traceback
     def start(self) -> None:
@@ -141,6 +171,7 @@ class Context:
         self._locks = [lock(folder) for folder in (*self._in_use, self._published) if folder]
         if self.study.folder in self._in_use:
             self.study.save()
+        self._save_batches()
 
     def summary(self, succeeded: bool) -> str:
         from threepoint.workflow import summary
@@ -160,16 +191,16 @@ class Context:
             texts.append("Not every job finished: see their logs above. The same command carries on.")
         return "\n".join(["", *texts, ""])
 
-    def _unfinished(self, runs: dict[Path, Job]) -> list[Job]:
-        left = {folder: job for folder, job in runs.items() if finished_record(folder, job) is None}
-        for folder, job in left.items():
-            Path(_marker(folder, job)).unlink(missing_ok=True)  # the user has deleted a file of the run
-        if not self._workflow.dryrun:
-            for method in {job.method for job in left.values()}:
+    def _unfinished(self, runs: dict[Path, Job]) -> list[Run]:
+        left = [
+            _what_is_left(folder, job) for folder, job in runs.items() if not finished_record(folder, job)
+        ]
+        if self.call.runs_jobs:
+            for method in {run.job.method for run in left}:
                 METHODS[method].check_installed()
-            for env in {job.env for job in left.values()} - LOCOMOTION.keys():
+            for env in {run.job.env for run in left} - LOCOMOTION.keys():
                 _check_task(env)
-        return list(left.values())
+        return left
 
     def _announce(self, what: str, seconds: float) -> None:
         if seconds:
@@ -186,5 +217,11 @@ def _check_task(env: str) -> None:
     Task(env).env.close()
 
 
-def _marker(folder: Path, job: Job) -> str:
-    return f"{folder}/.done-{job.digest}"
+def _what_is_left(folder: Path, job: Job) -> Run:
+    """A run that is extended keeps its engine, and goes on from its checkpoint."""
+    record = read_record(folder)
+    if record is None:
+        return Run(folder, job, cost.core_seconds(job))
+    job = replace(job, engine=engine_of(record))
+    spent = record["episodes"] / job.budget if (folder / checkpoint.LATEST).exists() else 0
+    return Run(folder, job, cost.core_seconds(job) * max(0, 1 - spent))

@@ -5,5 +5,7 @@ rerun-incomplete: true
 show-failed-logs: true
 # The workflow takes locks of its own, which cannot go stale.
 nolock: true
+# Otherwise each rule with a `run` block would start a second Snakemake.
+force-use-threads: true
 # The default solves an integer program for every job that it starts.
 scheduler: greedy
