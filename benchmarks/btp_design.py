@@ -19,8 +19,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from threepoint.config.schema import FIRST_TUNING_SEED
+from threepoint.config.settings import resolve_settings
 from threepoint.optim import btp
-from threepoint.runs.job import Given, Job, resolve_settings
+from threepoint.runs.job import Job
 from threepoint.simulation.engine import Engine
 from threepoint.tasks.task import Task
 from threepoint.training.loop import Run
@@ -62,8 +63,7 @@ def measure(env, seed, chosen):
             setattr(btp, name, type(getattr(btp, name))(value))
         else:
             settings[name] = value
-    given = {name: Given(value, "the command line") for name, value in settings.items()}
-    resolved = resolve_settings(env, "btp", given, tuned=False)
+    resolved = resolve_settings(env, "btp", settings, tuned=False)
     job = Job(env, "btp", 1, seed, resolved, stand_in.budget, stop_at_threshold=True)
     started = time.process_time()
     with Engine(stand_in.task(env), 1) as engine, tempfile.TemporaryDirectory() as folder:

@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from threepoint.config.merge import read_user_documents
+from threepoint.config.sources import read_config
 from threepoint.study.plan import plan_study
 
 CELLS = ["envs=swimmer,hopper", "methods=stp,smtp", "repeats=1,2,4,8,16", "episodes=10000"]
@@ -56,7 +56,7 @@ def main():
             config = [f"study=s{size}", f"seeds=0-{size // CELL_COUNT - 1}", *CELLS]
             launch = "threepoint.workflow.launch"
             results["plan", size] = measure(launch, "-n", "--config", *config)
-            fill(plan_study(read_user_documents([], config)), Path("model"))
+            fill(plan_study(read_config([], config)), Path("model"))
             results["plan again and gather", size] = measure(launch, "gather", "--config", *config)
             results["plan again, and run the notebooks", size] = measure(launch, "--config", *config)
     print(f"| | {jobs:,} jobs | {10 * jobs:,} jobs | ratio |\n|---|--:|--:|--:|")

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from threepoint.config.settings import resolve_settings
+from threepoint.config.sources import Config
 from threepoint.config.yaml_file import parse_document
 from threepoint.methods import METHODS
-from threepoint.runs.job import Given, Job, resolve_settings
+from threepoint.runs.job import Job
 from threepoint.runs.record import Row, write_run
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode
@@ -44,9 +46,8 @@ def linear_policy(env, scale=0.1, seed=0, clip=False):
 def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):
     """A job on untuned settings, so that a new tuning changes no test."""
     settings = {"curve_episodes": 1, **SMALL.get(method, {}), **settings}
-    given = {name: Given(value, "the test") for name, value in settings.items()}
     repeats = 2 if METHODS[method].has_repeats else 1
-    return Job(env, method, repeats, seed, resolve_settings(env, method, given, tuned=False), budget)
+    return Job(env, method, repeats, seed, resolve_settings(env, method, settings, tuned=False), budget)
 
 
 def pinned_job(method):
@@ -66,7 +67,7 @@ def stop_after(episodes, kind=KeyboardInterrupt):
 
 
 def study_of(text):
-    return plan_study([parse_document(text, "mine.yaml")])
+    return plan_study(Config.of(parse_document(text, "mine.yaml")))
 
 
 def stored(folder):
@@ -100,7 +101,11 @@ def write_made_up_run(folder, job, count, plateau=100):
     policy = Policy(job.env, ((np.zeros((1, 1)), np.zeros(1)),), np.zeros(1), np.ones(1), False)
     write_run(
         folder,
-        job.identity() | job.limits() | {"engine": job.engine or "lanes"} | outcome | spent,
+        job.identity()
+        | job.limits()
+        | {"engine": job.engine or "lanes", "given": job.given}
+        | outcome
+        | spent,
         rows,
         policy,
     )

@@ -11,6 +11,7 @@ from threepoint.analysis.runs import read_table
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
+from threepoint.config.sources import Config
 from threepoint.errors import UserError
 from threepoint.report.facts import facts_json
 from threepoint.report.pages import outdated_pages
@@ -40,7 +41,7 @@ def test_each_published_run_has_todays_settings_and_revisions(name):
 
 
 def test_the_replication_is_published_only_after_its_tuning(published):
-    untuned = {(search.env, search.name) for search in plan_tuning([]).searches}
+    untuned = {(search.env, search.name) for search in plan_tuning(Config(), fresh=True).searches}
     untuned -= set(map(tuple, published.trials()[["env", "method"]].to_numpy()))
     runs = pd.concat(runs for name, runs in published.runs.items() if name != "control")
     finished = runs[runs["status"] != "missing"]
@@ -126,7 +127,7 @@ def test_an_edited_number_or_a_misspelt_block_is_noticed(published, tmp_path):
 def test_the_tuned_defaults_are_the_winners_of_the_published_trials():
     trials = read_table(PUBLISHED / "tuning", "trials")
     assert (ROOT / "config" / "tuned.yaml").read_text() == winners_config(trials)
-    searches = {(search.env, search.name): search for search in plan_tuning([]).searches}
+    searches = {(search.env, search.name): search for search in plan_tuning(Config(), fresh=True).searches}
     for row in trials.itertuples():
         cell = searches[row.env, row.method].at_rung(row.rung, [row.trial])[row.trial]
         assert (cell.budget, cell.seeds) == (row.budget, json.loads(row.seeds))

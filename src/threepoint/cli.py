@@ -31,25 +31,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _train(options: argparse.Namespace) -> None:
-    from threepoint.config import defaults
-    from threepoint.runs.job import Given, Job, resolve_settings
-    from threepoint.tasks import names
+    from threepoint.config.flags import read_flags
+    from threepoint.study.single import plan_run
     from threepoint.training.process import outcome, train_in_this_process
 
-    env, method = names.resolve(options.env), defaults.resolve_method(options.method)
-    repeats = options.repeats or defaults.repeats(env, method)
-    if repeats != 1 and not METHODS[method].has_repeats:
-        having = ", ".join(name for name, kind in METHODS.items() if kind.has_repeats)
-        raise UserError(f"{method} has no K. --repeats is for {having}.")
-    given: dict[str, Given] = {}
-    for assignment in options.set:
-        name, equals, value = (part.strip() for part in assignment.partition("="))
-        if not equals or name in given:
-            raise UserError(f"--set {assignment}: give each setting once, as name=value.")
-        given[name] = Given(value, f"--set {assignment}")
-    settings = resolve_settings(env, method, given)
-    limits = options.episodes, options.max_steps, options.stop_at_threshold
-    job = Job(env, method, repeats, options.seed, settings, *limits, options.engine)
+    keys = ("repeats", "episodes", "max_steps", "stop_at_threshold", "engine")
+    choice = read_flags(options.env, options.method, options.set, {key: vars(options)[key] for key in keys})
+    job = plan_run(choice, options.seed, options.out)
     print(outcome(train_in_this_process(job, options.out, options.threads)))
     print(f"The run is in {options.out}")
 
@@ -135,14 +123,20 @@ def _load_policy(path: Path) -> Any:
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
+        self._flags: list[str] = []
         super().__init__(allow_abbrev=False, **options)
+
+    def add_argument(self, *names: Any, **options: Any) -> argparse.Action:
+        action = super().add_argument(*names, **options)
+        self._flags += action.option_strings
+        return action
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Name a misspelt flag before complaining that the right one is missing."""
         if self.get_default("command"):
             for flag in (argument.partition("=")[0] for argument in args if argument.startswith("--")):
-                if flag != "--" and flag not in self._option_string_actions:
-                    raise UserError(unknown("option", flag, self._option_string_actions))
+                if flag != "--" and flag not in self._flags:
+                    raise UserError(unknown("option", flag, self._flags))
         return super().parse_known_args(args, namespace)
 
     def error(self, message: str) -> NoReturn:

@@ -1,11 +1,12 @@
 """The error that users can mend, and the wording its messages share."""
 
+import contextlib
 import difflib
 import logging
 import os
 import select
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 
 class UserError(Exception):
@@ -19,6 +20,15 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     guess = f" Did you mean '{choices[nearest[0]]}'?" if nearest else ""
     listing = f" Choose from: {', '.join(choices.values())}." if 0 < len(choices) <= 25 else ""
     return f"unknown {kind} {name!r}.{guess}{listing}"
+
+
+@contextlib.contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put where the fault lies in front of a UserError."""
+    try:
+        yield
+    except UserError as error:
+        raise UserError(f"{place}: {error}") from None
 
 
 def _output_has_no_reader() -> bool:

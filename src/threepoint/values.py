@@ -25,7 +25,14 @@ def _decimal(value: object) -> Decimal:
     return Decimal(text)
 
 
+def amount(value: object) -> object:
+    """A return has no decimals worth typing, so the comma of 3,120 can only mark thousands."""
+    return str(value).replace(",", "") if _GROUPED.fullmatch(str(value).strip().replace("−", "-")) else value
+
+
 def number(value: object) -> float:
+    if re.fullmatch(r"[+−-]?[1-9]\d{0,2},\d{3}", text := str(value).strip()):
+        raise ValueError(f"{text!r} is ambiguous; write {text.replace(',', '.')} or {text.replace(',', '')}")
     return float(_decimal(value))
 
 

@@ -14,6 +14,7 @@ from threepoint.analysis.runs import gather, read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import rank_trials, winners_config
 from threepoint.analysis.typeset import latex, markdown
+from threepoint.config.sources import Config
 from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
 from threepoint.study.tuning import plan_tuning
@@ -127,7 +128,7 @@ def test_the_k_figure_draws_a_miss_as_a_cross_at_its_budget(study):
 
 def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):
     text = "envs: swimmer\nmethods: stp\ntrials: 5\ntuning_seeds: [1000, 1001]\nepisodes: 400"
-    (search,) = plan_tuning([parse_document(text, "mine.yaml")]).searches
+    (search,) = plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
     outcomes = [([None, None], 10), ([100, None], 10), ([400, 400], 10), ([None, None], 20), ([300, 400], 10)]
     for trial, (counts, plateau) in zip(search.trials, outcomes, strict=True):
         for (folder, job), count in zip(trial.runs(tmp_path), counts, strict=True):
@@ -147,7 +148,7 @@ def test_analysis_never_imports_the_simulator():
 def test_adopting_a_search_keeps_those_adopted_before(tmp_path):
     for method in ("stp", "cma-es", "stp"):
         text = f"envs: swimmer\nmethods: {method}\ntrials: 2\ntuning_seeds: 1000\nepisodes: 400"
-        (search,) = plan_tuning([parse_document(text, "mine.yaml")]).searches
+        (search,) = plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
         search.folder(tmp_path / method).mkdir(parents=True, exist_ok=True)
         for trial, count in zip(search.trials, [300, 100], strict=True):
             write_made_up_run(*next(trial.runs(tmp_path)), count)

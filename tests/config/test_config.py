@@ -6,7 +6,7 @@ import re
 import pytest
 from support import study_of
 
-from threepoint.config.merge import read_user_documents, shipped_studies
+from threepoint.config.sources import Config, read_config, shipped_studies
 from threepoint.config.yaml_file import MAX_BYTES, parse_document
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
@@ -38,11 +38,11 @@ AS_JSON = {
 
 def from_file(tmp_path, content, *assignments, name="mine.yaml"):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return plan_study(read_user_documents([tmp_path / name], assignments))
+    return plan_study(read_config([tmp_path / name], assignments))
 
 
 def from_flags(*assignments):
-    return plan_study(read_user_documents([], assignments))
+    return plan_study(read_config([], assignments))
 
 
 def test_the_clean_config_means_what_it_says():
@@ -245,15 +245,20 @@ def test_tuning_and_reported_seeds_are_disjoint():
         for cell in from_flags(f"study={name}").cells
         for seed in cell.seeds
     }
-    tuning = {seed for search in plan_tuning([]).searches for trial in search.trials for seed in trial.seeds}
+    tuning = {
+        seed
+        for search in plan_tuning(Config(), fresh=True).searches
+        for trial in search.trials
+        for seed in trial.seeds
+    }
     assert max(reported) < 1000 <= min(tuning)
     with pytest.raises(UserError, match="greater than or equal to 1000"):
-        plan_tuning([parse_document("tuning_seeds: [3]", "mine.yaml")])
+        plan_tuning(Config.of(parse_document("tuning_seeds: [3]", "mine.yaml")))
 
 
 def test_stp_and_smtp_get_the_same_trials():
     by_task = {}
-    for search in plan_tuning([]).searches:
+    for search in plan_tuning(Config(), fresh=True).searches:
         if METHODS[search.name].has_repeats:
             steps = [t.settings["step"] / (1 - t.settings.get("momentum", 0)) for t in search.trials]
             rest = [(t.budget, t.seeds, t.settings["half_life"], t.settings["shift"]) for t in search.trials]
@@ -266,11 +271,11 @@ def test_a_search_covers_its_space_and_spares_what_is_fixed():
     text = (
         "envs: swimmer\nmethods: stp\ntrials: 7\nsettings: {half_life: 5}\nsearch: {step: {log: [0.01, 1e6]}}"
     )
-    (search,) = plan_tuning([parse_document(text, "mine.yaml")]).searches
+    (search,) = plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
     assert sorted(round(math.log10(trial.settings["step"])) for trial in search.trials) == list(range(-1, 6))
     assert {trial.settings["half_life"] for trial in search.trials} == {5}
     with pytest.raises(UserError, match="line 5: a search space is"):
-        plan_tuning([parse_document(text.replace("0.01", "0"), "mine.yaml")])
+        plan_tuning(Config.of(parse_document(text.replace("0.01", "0"), "mine.yaml")))
 
 
 def test_only_a_bottleneck_gets_threads():

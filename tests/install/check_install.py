@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from threepoint.runs.job import resolve_settings
+from threepoint.config.settings import resolve_settings
 
 ROOT = Path(__file__).parents[2]
 

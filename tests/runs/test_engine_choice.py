@@ -73,7 +73,7 @@ def test_a_stored_study_without_an_engine_gives_mujoco_to_new_seeds_and_cells(tm
     monkeypatch.chdir(tmp_path)
     study = study_of("study: a\nmethods: stp\nseeds: 0")
     assert study.cells[0].engine is None
-    study.folder.mkdir(parents=True)
+    (study.folder / "runs").mkdir(parents=True)
     (study.folder / "study.json").write_text(study.manifest().replace(', "engine": null', ""))
     runs = study_of("study: a\nmethods: stp, smtp\nseeds: 0-1").runs()
     assert [job.engine for job in runs.values()] == ["mujoco"] * 4

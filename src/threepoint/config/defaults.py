@@ -1,15 +1,15 @@
 """The settings that a run has unless its user says otherwise. They all stand in config/."""
 
-from collections.abc import Collection
+import json
 from functools import cache
 from typing import Any
 
+from threepoint.config.merge import SETTINGS, STUDY, Author, Entry
 from threepoint.config.yaml_file import read_document
-from threepoint.errors import UserError, unknown
 from threepoint.methods import METHODS
 from threepoint.resources import CONFIG
 from threepoint.tasks import names
-from threepoint.values import number, plain_name, whole
+from threepoint.values import number, whole
 
 
 @cache
@@ -20,18 +20,6 @@ def _file(name: str) -> dict[str, Any]:
 def _task(env: str) -> dict[str, Any]:
     tasks = _file("tasks.yaml")
     return {**tasks["other"], **tasks.get(env, {})}
-
-
-def resolve_method(text: object, choices: Collection[str] = METHODS) -> str:
-    """Case and punctuation do not matter: `ARS (V2-t)` is `ars-v2t`."""
-    for name in sorted(choices, key=lambda name: name != plain_name(text)):
-        if _letters(name) == _letters(plain_name(text)):
-            return name
-    raise UserError(unknown("method", text, choices))
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, name))
 
 
 def repeats(env: str, method: str) -> int:
@@ -53,16 +41,33 @@ def seconds_per_step(env: str, engine: str) -> float:
     return number(task.get(f"{engine}_microseconds_per_step", task["microseconds_per_step"])) * 1e-6
 
 
-def untuned_settings(env: str, method: str) -> dict[str, Any]:
+def entries(env: str, method: str, tuned: bool = True) -> list[Entry]:
+    """What lies beneath every config, the more specific last."""
     by_task = _file("methods.yaml").get(method, {})
-    return {
-        "threshold": names.specification(env).reward_threshold,
-        **_task(env)["settings"],
-        **by_task.get("all", {}),
-        **by_task.get(env, {}),
-    }
+    winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
+    blocks = [
+        ("tasks.yaml", {"threshold": names.specification(env).reward_threshold}),
+        ("tasks.yaml", _task(env)["settings"]),
+        ("methods.yaml", by_task.get("all", {})),
+        ("methods.yaml", by_task.get(env, {})),
+        *(
+            ("tuned.yaml", won["settings"])
+            for won in winners
+            if (won["envs"], won["methods"]) == (env, method)
+        ),
+    ]
+    return [
+        Entry(STUDY, "repeats", [repeats(env, method)], "config/tasks.yaml", Author.DEFAULTS),
+        *(
+            Entry(SETTINGS, key, value, f"config/{file}", Author.DEFAULTS)
+            for file, settings in blocks
+            for key, value in settings.items()
+        ),
+    ]
 
 
-def tuned_settings(env: str, method: str) -> dict[str, Any]:
-    winners = _file("tuned.yaml")["overrides"] or []
-    return next((won["settings"] for won in winners if (won["envs"], won["methods"]) == (env, method)), {})
+def of_first_release(env: str, method: str) -> dict[str, Any]:
+    """The defaults of version 0.1, whose runs do not say which of their settings the user gave."""
+    by_task = json.loads((CONFIG / "first-release.json").read_bytes()).get(method, {})
+    threshold = names.specification(env).reward_threshold
+    return {"threshold": threshold, **by_task.get("all", {}), **by_task.get(env, {})}

@@ -1,25 +1,27 @@
 """The keys of a study's config. config/README.md describes them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from threepoint.errors import UserError
-from threepoint.tasks import names
-from threepoint.values import Budget, Count, EngineName, NoneFromText, Number, Seed, Strict, plain_name, whole
+from threepoint.values import Budget, Count, EngineName, NoneFromText, Number, Seed, Strict, amount, whole
 
 MAX_JOBS = 50_000
 FIRST_TUNING_SEED = 1000
 
 Item = TypeVar("Item")
 
+# Commas that may mark thousands: in a number, in the end of a range, or before a zero.
+_GROUPED = r"[1-9]\d{0,2}(,\d{3})+"
+_THOUSANDS = re.compile(rf"^(\d+\s*(-|–|\.\.)\s*)?{_GROUPED}$|\d,0\d\d\b")
+
 
 def _as_list(value: Any) -> list[Any]:
     """One value, or several separated by commas, stand for a list."""
     if isinstance(value, str):
-        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value):
+        if _THOUSANDS.search(value):
             raise ValueError(f"{value!r} is ambiguous; write a list in brackets, and a number without commas")
         value = [part.strip() for part in value.split(",") if part.strip()]
     if value is None or value == []:
@@ -27,9 +29,18 @@ def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _split_at_spaces(item: Any) -> list[Any]:
+    """`0 1 2` is three numbers, but `42 123 456` might be one."""
+    if not isinstance(item, str):
+        return [item]
+    if re.search(r"(?:^|[-–.]\s*)[1-9]\d{0,2}(\s\d{3})+\s*(?:$|[-–.])|\d\s0\d\d\b", item):
+        raise ValueError(f"{item!r} is ambiguous; put commas between numbers, and no space inside one")
+    return re.split(r"(?<=\d)\s+(?=\d)", item)
+
+
 def _expand_ranges(value: Any) -> list[Any]:
     items: list[Any] = []
-    for item in _as_list(value):
+    for item in (part for listed in _as_list(value) for part in _split_at_spaces(listed)):
         ends = re.fullmatch(r"(\d+)\s*(?:-|–|\.\.)\s*(\d+)", str(item))
         expanded = range(whole(ends[1]), whole(ends[2]) + 1) if ends else [item]
         if not expanded:
@@ -49,18 +60,6 @@ def distinct(items: Iterable[Item]) -> list[Item]:
     return list(seen)
 
 
-def _reporting(resolve: Callable[[str], str]) -> AfterValidator:
-    """Hand a UserError to pydantic, which knows where in the file the value stands."""
-
-    def validate(text: str) -> str:
-        try:
-            return resolve(text)
-        except UserError as error:
-            raise ValueError(str(error)) from None
-
-    return AfterValidator(validate)
-
-
 def _safe_name(name: str) -> str:
     """A name becomes a folder, and appears in commands, LaTeX and HTML."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", name):
@@ -72,10 +71,10 @@ def _safe_name(name: str) -> str:
     return name
 
 
-def _not_reserved(name: str) -> str:
+def study_name(name: str) -> str:
     if name.lower() == "published":
         raise ValueError("results/published holds the published runs; choose another name")
-    return name
+    return _safe_name(name)
 
 
 def _by_task(value: Any) -> Any:
@@ -84,27 +83,24 @@ def _by_task(value: Any) -> Any:
 
 ANY_TASK = "*"
 Name = Annotated[str, AfterValidator(_safe_name)]
-MethodName = Annotated[str, AfterValidator(plain_name)]  # or a variant's, so it is looked up later
-Several = Annotated[list[Item], BeforeValidator(_as_list), AfterValidator(distinct)]
+# The names of tasks and methods are looked up once all layers are read, since any layer may define some.
+Names = Annotated[list[str], BeforeValidator(_as_list)]
 Numbers = Annotated[list[Item], BeforeValidator(_expand_ranges), AfterValidator(distinct)]
-Env = Annotated[str, _reporting(names.resolve)]
-EnvOrAny = Annotated[str, _reporting(lambda text: text if text == ANY_TASK else names.resolve(text))]
+Threshold = Annotated[Number | None, BeforeValidator(amount), NoneFromText]
 
 
 class Choices(Strict):
     """What can be said of all cells, or of some. The defaults are never used: an unset key says nothing."""
 
-    envs: Several[Env] = []
-    methods: Several[MethodName] = []
+    envs: Names = []
+    methods: Names = []
     seeds: Numbers[Seed] = []
     repeats: Numbers[Count] = []
     episodes: Budget = 1
     max_steps: Annotated[Budget | None, NoneFromText] = None
     stop_at_threshold: bool = False
     engine: EngineName = ""
-    threshold: Annotated[
-        dict[EnvOrAny, Annotated[Number | None, NoneFromText]], BeforeValidator(_by_task)
-    ] = {}
+    threshold: Annotated[dict[str, Threshold], BeforeValidator(_by_task)] = {}
     settings: dict[str, Any] = {}
     search: dict[str, Any] = {}
     trials: Annotated[Count, Field(le=1000)] = 1
@@ -118,7 +114,7 @@ class Override(Choices):
 
 
 class StudyFile(Choices):
-    study: Annotated[Name, AfterValidator(_not_reserved)] = ""
-    variants: dict[Annotated[Name, AfterValidator(plain_name)], dict[str, Any]] = {}
+    study: Annotated[str, AfterValidator(study_name)] = ""
+    variants: dict[Name, dict[str, Any]] = {}
     overrides: Annotated[list[Override], BeforeValidator(_as_list)] = []
     theory: bool = False

@@ -6,6 +6,7 @@ false) are wrong too often; the models that know what each key means do the conv
 
 import codecs
 import itertools
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,6 +29,14 @@ class Document:
     source: str
     content: dict[str, Any] = field(default_factory=dict)
     lines: dict[KeyPath, int] = field(default_factory=dict)
+    empty: list[KeyPath] = field(default_factory=list)  # the keys with nothing after their colon
+    notices: list[str] = field(default_factory=list)
+
+    def remarks(self) -> list[str]:
+        """What is valid, but may not be what was meant."""
+        advice = "has no value, so there is none. If that is meant, write 'none'."
+        keys = {path: "threshold" if "threshold" in path else path[-1] for path in self.empty}
+        return self.notices + [f"{self.place(*path)}: {key!r} {advice}" for path, key in keys.items()]
 
     def place(self, *path: str | int) -> str:
         while path and path not in self.lines:
@@ -101,12 +110,24 @@ def _convert(node: yaml.Node, path: KeyPath, document: Document, seen: "itertool
     if path:
         document.lines.setdefault(path, node.start_mark.line + 1)
     if isinstance(node, yaml.ScalarNode):
+        if not node.style and not node.value:
+            document.empty.append(path)
         return None if not node.style and node.value in ("", "~", "null") else node.value.strip()
     if isinstance(node, yaml.SequenceNode):
+        for before, item in itertools.pairwise(node.value):
+            if (
+                _continues_a_number(before, item)
+                and re.fullmatch(r"0\d\d", item.value)
+                and _touch(before, item)
+            ):
+                raise UserError(
+                    f"{document.place(*path)}: '{before.value},{item.value}' is ambiguous. "
+                    "In a list, write a number without commas."
+                )
         return [_convert(item, (*path, index), document, seen) for index, item in enumerate(node.value)]
 
     mapping: dict[str, Any] = {}
-    for key_node, value_node in node.value:
+    for key_node, value_node in _pairs(node):
         place = f"{document.source}, line {key_node.start_mark.line + 1}"
         if not isinstance(key_node, yaml.ScalarNode):
             raise UserError(f"{place}: a key must be a plain word.")
@@ -117,4 +138,31 @@ def _convert(node: yaml.Node, path: KeyPath, document: Document, seen: "itertool
             )
         document.lines[*path, key] = key_node.start_mark.line + 1
         mapping[key] = _convert(value_node, (*path, key), document, seen)
-    return mapping.pop("<<") | mapping if isinstance(mapping.get("<<"), dict) else mapping
+    merged = mapping.get("<<")
+    shared = merged if isinstance(merged, list) else [merged]
+    if all(isinstance(block, dict) for block in shared):
+        del mapping["<<"]
+        return {key: value for block in (*reversed(shared), mapping) for key, value in block.items()}
+    return mapping
+
+
+def _pairs(node: yaml.Node) -> list[tuple[yaml.Node, yaml.Node]]:
+    """Between braces YAML ends a value at a comma, and would take the 000 of 10,000 for another key."""
+    pairs: list[tuple[yaml.Node, yaml.Node]] = []
+    for key, value in node.value:
+        if pairs and value.value == "" and _continues_a_number(before := pairs[-1][1], key):
+            text = before.value + ("," if _touch(before, key) else ", ") + key.value
+            pairs[-1] = pairs[-1][0], yaml.ScalarNode(before.tag, text, before.start_mark, key.end_mark)
+        else:
+            pairs.append((key, value))
+    return pairs
+
+
+def _continues_a_number(before: yaml.Node, after: yaml.Node) -> bool:
+    plain = all(isinstance(node, yaml.ScalarNode) and not node.style for node in (before, after))
+    return plain and before.value[-1:].isdigit() and after.value[:1].isdigit()
+
+
+def _touch(before: yaml.Node, after: yaml.Node) -> bool:
+    """Nothing but the comma stands between them."""
+    return bool(after.start_mark.index == before.end_mark.index + 1)

@@ -3,28 +3,17 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
-
-from pydantic import ValidationError
+from typing import Any
 
 from threepoint import simulation
-from threepoint.config import defaults
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.methods.base import RunSettings
-from threepoint.values import explain
 
 IDENTITY = ("env", "method", "repeats", "seed", "settings")
-
-
-class Given(NamedTuple):
-    """A setting's value, and where the user wrote it."""
-
-    value: Any
-    place: str
 
 
 @dataclass(frozen=True)
@@ -40,6 +29,8 @@ class Job:
     stop_at_threshold: bool = False
     # A request. None means the stored run's engine, and for a new run the lanes where they can.
     engine: str | None = None
+    # Which settings were no defaults. The record keeps this, so that new defaults leave the run alone.
+    given: list[str] | None = field(default=None, compare=False)
 
     def identity(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in IDENTITY}
@@ -75,7 +66,9 @@ class Job:
 
     def to_json(self) -> str:
         """Canonical: equal jobs give equal text."""
-        return _canonical(self.identity() | self.limits() | ({"engine": self.engine} if self.engine else {}))
+        optional = {"engine": self.engine, "given": self.given}
+        stated = {key: value for key, value in optional.items() if value is not None}
+        return _canonical(self.identity() | self.limits() | stated)
 
     def limits(self) -> dict[str, Any]:
         return {
@@ -97,22 +90,6 @@ def _canonical(fields: Mapping[str, Any]) -> str:
 def engine_of(stored: Mapping[str, Any]) -> str:
     """The engine of a record, or of a checkpoint's identity. One that names none was made by MuJoCo."""
     return str(stored.get("engine", simulation.MUJOCO))
-
-
-def resolve_settings(env: str, method: str, given: Mapping[str, Given], tuned: bool = True) -> dict[str, Any]:
-    """Every setting of a run, with the revisions of the code that will make it."""
-    merged = defaults.untuned_settings(env, method)
-    if tuned:
-        merged |= defaults.tuned_settings(env, method)
-    merged |= {name: value for name, (value, _) in given.items()}
-    try:
-        settings = METHODS[method].Settings.model_validate(merged).model_dump()
-    except ValidationError as error:
-        path, complaint = explain(error.errors()[0])
-        culprit = given.get(str(path[0])) if path else next(reversed(list(given.values())), None)
-        place = culprit.place if culprit else "config/"
-        raise UserError(f"{place}: in the settings of {method}, {complaint}") from None
-    return settings | revisions(method)
 
 
 def revisions(method: str) -> dict[str, int]:

@@ -1,20 +1,21 @@
 """A study: its cells, and the job for each seed of each."""
 
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from threepoint.config import defaults
-from threepoint.config.merge import Stack, shipped, shipped_studies, user_layers
-from threepoint.config.schema import MAX_JOBS
-from threepoint.config.yaml_file import Document
+from threepoint.config.merge import Choice
+from threepoint.config.sources import Config, shipped, shipped_studies
+from threepoint.config.stack import Stack, refuse_too_many
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
-from threepoint.runs.job import Job, resolve_settings
+from threepoint.runs.job import Job
 from threepoint.simulation import MUJOCO
 from threepoint.storage import check_format, write_whole
+from threepoint.study.origin import Carried, Origin
+from threepoint.study.stored import Stored
 
 FORMAT = 1
 MANIFEST = "study.json"
@@ -33,15 +34,15 @@ class Cell:
     max_steps: int | None
     stop_at_threshold: bool
     engine: str | None = None
+    given: list[str] | None = field(default=None, compare=False)
 
     def runs(self, study_folder: Path) -> Iterator[tuple[Path, Job]]:
-        folder = study_folder / "runs" / task_folder(self.env) / self.name / f"k{self.repeats}"
+        folder = cell_folder(study_folder, self.env, self.name) / f"k{self.repeats}"
+        return ((folder / f"seed{seed}", self.job(seed)) for seed in self.seeds)
+
+    def job(self, seed: int) -> Job:
         limits = self.budget, self.max_steps, self.stop_at_threshold
-        for seed in self.seeds:
-            yield (
-                folder / f"seed{seed}",
-                Job(self.env, self.method, self.repeats, seed, self.settings, *limits, self.engine),
-            )
+        return Job(self.env, self.method, self.repeats, seed, self.settings, *limits, self.engine, self.given)
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Study:
     folder: Path
     cells: list[Cell]
     theory: bool = False
+    notices: list[str] = field(default_factory=list, compare=False)  # for the user, one line each
 
     def runs(self) -> dict[Path, Job]:
         return {folder: job for cell in self.cells for folder, job in cell.runs(self.folder)}
@@ -76,56 +78,49 @@ def task_folder(env: str) -> str:
     return env.replace("/", "+")  # after a namespace
 
 
-def plan_study(documents: Sequence[Document], default: Path | None = None, fresh: bool = False) -> Study:
-    """Stack the user's `documents` on the study they name. If they name none, on `default` or on quick.
+def cell_folder(study_folder: Path, env: str, name: str) -> Path:
+    return study_folder / "runs" / task_folder(env) / name
+
+
+def plan_study(config: Config, fresh: bool = False) -> Study:
+    """Stack the user's config on the shipped study that it names, or on quick if it names none.
 
     Unless `fresh`, a study that is stored carries on as it began.
     """
-    name, layers = user_layers(documents, default)
-    name = name or "quick"
+    name = config.name or "quick"
     base = [shipped(f"studies/{name}")] if name in shipped_studies() else []
-    stack = Stack([shipped("defaults"), *base, *layers])
+    stack, folder = Stack([*base, *config.layers]), RESULTS / name
+    stored = Stored(None) if fresh else Stored(folder, _last_plan(folder), shipped=bool(base))
 
     cells: list[Cell] = []
     jobs = 0
-    for env, method, chosen in pairs(stack):
-        ks = repeats(env, stack.method_of(method), chosen)
-        jobs += len(ks) * len(chosen["seeds"])
-        refuse_too_many(jobs)
-        cells += [make_cell(env, method, stack.method_of(method), k, chosen) for k in ks]
+    for choice in stack.choices():
+        carried = stored.carry_on(choice, cell_folder(folder, choice.env, choice.name))
+        ks = repeats(carried.choice)
+        refuse_too_many(jobs := jobs + len(ks) * len(choice["seeds"]))
+        cells += [make_cell(carried, k) for k in ks]
     if not cells:
         raise UserError("the study skips every cell, so there is nothing to run.")
-    if not fresh and (RESULTS / name / MANIFEST).exists():
-        cells = _with_stored_engines(cells, Study.load(RESULTS / name).cells)
-    return Study(RESULTS / name, cells, stack.last("theory"))
+    return Study(folder, cells, stack.last("theory"), [*stack.review(), *stored.notices()])
 
 
-def _with_stored_engines(cells: list[Cell], stored: list[Cell]) -> list[Cell]:
-    """A new cell takes the engine of the stored ones, if they agree."""
-    engines = {(cell.env, cell.name): cell.engine for cell in stored}
-    usual = stored[0].engine if len(set(engines.values())) == 1 else None
-    return [replace(cell, engine=cell.engine or engines.get((cell.env, cell.name), usual)) for cell in cells]
+def _last_plan(folder: Path) -> dict[Path, Origin]:
+    if not ((folder / MANIFEST).exists() and (folder / "runs").exists()):
+        return {}
+    return {
+        cell_folder(folder, cell.env, cell.name): Origin(
+            cell.env, cell.method, cell.repeats, cell.settings, cell.engine, cell.given, begun=False
+        )
+        for cell in Study.load(folder).cells
+    }
 
 
-def pairs(stack: Stack) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    for env in stack.last("envs"):
-        for method in stack.methods():
-            chosen = stack.choices(env, method)
-            if not chosen.get("skip"):
-                yield env, method, chosen
+def repeats(choice: Choice) -> list[int]:
+    return list(choice["repeats"]) if METHODS[choice.method].has_repeats else [1]
 
 
-def repeats(env: str, method: str, chosen: dict[str, Any]) -> list[int]:
-    given = chosen.get("repeats") if METHODS[method].has_repeats else None
-    return given or [defaults.repeats(env, method)]
-
-
-def make_cell(env: str, name: str, method: str, k: int, chosen: dict[str, Any], tuned: bool = True) -> Cell:
-    settings = resolve_settings(env, method, chosen["settings"], tuned)
-    limits = chosen["episodes"], chosen.get("max_steps"), chosen["stop_at_threshold"]
-    return Cell(env, name, method, k, sorted(chosen["seeds"]), settings, *limits, chosen.get("engine"))
-
-
-def refuse_too_many(jobs: int) -> None:
-    if jobs > MAX_JOBS:
-        raise UserError(f"the study has more than the limit of {MAX_JOBS:,} jobs. Split it into several.")
+def make_cell(carried: Carried, k: int) -> Cell:
+    choice, settings, given, _ = carried
+    limits = choice["episodes"], choice["max_steps"], choice["stop_at_threshold"]
+    seeds = sorted(choice["seeds"])
+    return Cell(choice.env, choice.name, choice.method, k, seeds, settings, *limits, choice["engine"], given)

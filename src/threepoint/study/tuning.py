@@ -1,18 +1,19 @@
 """A search for settings: trials spread over a space, of which each rung keeps the best third."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from threepoint.config import defaults
-from threepoint.config.merge import Stack, shipped, user_layers
-from threepoint.config.yaml_file import Document
+from threepoint.config.merge import SEARCH, SETTINGS, Author, Choice, Entry
+from threepoint.config.sources import Config, shipped
+from threepoint.config.stack import Stack, refuse_too_many
 from threepoint.errors import UserError
-from threepoint.runs.job import Given
 from threepoint.study import cost
-from threepoint.study.plan import RESULTS, Cell, make_cell, pairs, refuse_too_many, repeats, task_folder
+from threepoint.study.plan import RESULTS, Cell, cell_folder, make_cell, repeats, task_folder
+from threepoint.study.stored import Stored
 from threepoint.values import number
 
 # The shares of the budget and of the seeds. A trial that goes on extends the runs that it has.
@@ -53,6 +54,7 @@ class Search:
 class Tuning:
     folder: Path
     searches: list[Search]
+    notices: list[str]
 
 
 def tuning_folder(study: str | None) -> Path:
@@ -63,39 +65,38 @@ def survivors(trials: int) -> int:
     return min(trials, max(2, math.ceil(trials / 3)))
 
 
-def plan_tuning(documents: Sequence[Document], default: Path | None = None) -> Tuning:
-    """The search of config/tuning.yaml, for the user's tasks and methods if `documents` name any."""
-    name, layers = user_layers(documents, default)
-    stack = Stack([shipped("defaults"), shipped("tuning"), *layers])
-    searches, jobs = [], 0
-    for env, method, chosen in pairs(stack):
-        # A setting that the user has fixed is not searched.
-        spaces = {key: space for key, space in chosen["search"].items() if key not in chosen["settings"]}
-        if spaces:
-            jobs += chosen["trials"] * len(chosen["tuning_seeds"])
-            refuse_too_many(jobs)
-            searches.append(_plan_search(env, method, stack.method_of(method), chosen, spaces))
+def plan_tuning(config: Config, fresh: bool = False) -> Tuning:
+    """The search of config/tuning.yaml, for the user's tasks and methods if `config` names any."""
+    stack, folder = Stack([shipped("tuning"), *config.layers], tuned=False), tuning_folder(config.name)
+    stored, searches, jobs = Stored(None if fresh else folder), [], 0
+    for choice in stack.choices():
+        fixed = [
+            key for key, entry in choice.section(SETTINGS).items() if entry.author is not Author.DEFAULTS
+        ]
+        if spaces := {key: space for key, space in choice.section(SEARCH).items() if key not in fixed}:
+            refuse_too_many(jobs := jobs + choice["trials"] * len(choice["tuning_seeds"]))
+            searches.append(_plan_search(choice, spaces, stored, folder))
     if not searches:
         raise UserError("none of these methods has a 'search', so there is nothing to tune.")
-    return Tuning(tuning_folder(name), searches)
+    return Tuning(folder, searches, [*stack.review(), *stored.notices()])
 
 
-def _plan_search(
-    env: str, name: str, method: str, chosen: dict[str, Any], spaces: dict[str, Given]
-) -> Search:
+def _plan_search(choice: Choice, spaces: dict[str, Entry], stored: Stored, folder: Path) -> Search:
     if len(spaces) > len(_PRIMES):
-        raise UserError(f"the search for {name} has more than the limit of {len(_PRIMES)} settings.")
-    ks, usual = repeats(env, method, chosen), defaults.repeats(env, method)
+        raise UserError(f"the search for {choice.name} has more than the limit of {len(_PRIMES)} settings.")
+    ks, usual = repeats(choice), defaults.repeats(choice.env, choice.method)
     trials = []
-    for index in range(chosen["trials"]):
-        drawn = {
-            key: Given(_draw(space, _halton(index + 1, base)), space.place)
+    for index in range(choice["trials"]):
+        # As the user's own, so that the stored trials of another search are refused.
+        drawn = [
+            Entry(SETTINGS, key, _draw(space, _halton(index + 1, base)), space.place)
             for (key, space), base in zip(spaces.items(), _PRIMES, strict=False)
-        }
-        trial = chosen | {"settings": chosen["settings"] | drawn, "seeds": chosen["tuning_seeds"]}
-        k = usual if usual in ks else ks[0]
-        trials.append(make_cell(env, f"{name}.{index:03d}", method, k, trial, tuned=False))
-    return Search(env, name, list(spaces), trials)
+        ]
+        trial = replace(choice.merge(drawn), name=f"{choice.name}.{index:03d}")
+        carried = stored.carry_on(trial, cell_folder(folder, trial.env, trial.name))
+        cell = make_cell(carried, usual if usual in ks else ks[0])
+        trials.append(replace(cell, seeds=sorted(choice["tuning_seeds"])))
+    return Search(choice.env, choice.name, list(spaces), trials)
 
 
 def _halton(index: int, base: int) -> float:
@@ -108,7 +109,7 @@ def _halton(index: int, base: int) -> float:
     return position
 
 
-def _draw(space: Given, position: float) -> Any:
+def _draw(space: Entry, position: float) -> Any:
     try:
         match space.value:
             case [_, *_] as choices:

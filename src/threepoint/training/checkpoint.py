@@ -1,5 +1,6 @@
 """A run's state on disk: a tree of JSON values and arrays, in an .npz file without pickles."""
 
+import contextlib
 import json
 import logging
 from pathlib import Path
@@ -52,6 +53,14 @@ def load(folder: Path) -> dict[str, Any] | None:
             f"{problems[0]} Nothing was changed. Restore it from a copy, or delete it to train this run "
             "again from its start."
         )
+    return None
+
+
+def identity(folder: Path) -> dict[str, Any] | None:
+    """Whose checkpoint a folder holds. This only looks: damage is for `load` to report and mend."""
+    for name in (LATEST, PREVIOUS):
+        with contextlib.suppress(UserError, KeyError):
+            return dict(_read(folder / name)["identity"])
     return None
 
 

@@ -64,7 +64,12 @@ class Run:
     def __init__(
         self, job: Job, folder: Path, engine: Engine, watch: Watcher, identity: dict[str, Any]
     ) -> None:
-        self.job, self.folder, self._watch, self._identity = job, folder, watch, identity
+        self.job, self.folder, self._watch, self._identity = (
+            job,
+            folder,
+            watch,
+            identity | {"given": job.given},
+        )
         task, settings, kind = engine.task, job.method_settings(), METHODS[job.method]
         directions, training, evaluation = streams(job.seed)
         shape = Shape(task.id, task.observations, task.actions, task.max_steps)

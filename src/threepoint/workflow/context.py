@@ -8,7 +8,7 @@ from functools import cache, cached_property, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TextIO, TypeVar
 
-from threepoint.config.merge import read_user_documents, user_layers
+from threepoint.config.sources import read_config
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.job import Job, engine_of
@@ -58,10 +58,10 @@ class Context:
                 "version plans and makes a run. Leave the flag out. For conda, activate the environment "
                 "of environment.yml first."
             )
-        self._documents = read_user_documents(self.call.config_files, self.call.config_arguments)
-        self._default = Path(default_study) if default_study else None
-        self.study: Study = plan_study(self._documents, self._default)
-        self.tuning_folder = tuning_folder(user_layers(self._documents, self._default)[0])
+        default = Path(default_study) if default_study else None
+        self._config = read_config(self.call.config_files, self.call.config_arguments, default)
+        self.study: Study = plan_study(self._config)
+        self.tuning_folder = tuning_folder(self._config.name)
         self._unfinished_seconds = 0.0
         self._batches: dict[str, Batch] = {}  # by their stems
         self._unsaved: list[Batch] = []
@@ -74,7 +74,7 @@ class Context:
     @cached_property
     @without_traceback
     def tuning(self) -> Tuning:
-        return plan_tuning(self._documents, self._default)
+        return plan_tuning(self._config)
 
     @cached_property
     @without_traceback
@@ -84,6 +84,7 @@ class Context:
             return []
         study, runs = self.study, self.study.runs()
         self._in_use.add(study.folder)
+        sys.stderr.writelines(f"{notice}\n" for notice in study.notices)
         left = self._unfinished(runs)
         self._unfinished_seconds += (seconds := Batch(left).seconds)
         self._announce(f"Study {study.folder.name}: {len(left):,} of {len(runs):,} runs to do", seconds)
@@ -97,6 +98,7 @@ class Context:
         searches = {(task_folder(search.env), search.name): search for search in self.tuning.searches}
         if self.call.is_main:
             self._in_use.add(self.tuning.folder)
+            sys.stderr.writelines(f"{notice}\n" for notice in self.tuning.notices)
             self._unfinished_seconds += (
                 seconds := sum(search.core_seconds() for search in searches.values())
             )

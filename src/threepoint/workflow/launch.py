@@ -4,18 +4,14 @@ It passes them on as clean JSON copies, which also keeps a later edit from reach
 """
 
 import argparse
-import hashlib
-import json
 import subprocess
 import sys
 from pathlib import Path
 
-from threepoint.config.merge import read_user_documents
-from threepoint.config.yaml_file import Document
+from threepoint.config.sources import clean_copies, read_config
 from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
-from threepoint.storage import write_whole
 from threepoint.study.plan import plan_study
 from threepoint.study.tuning import plan_tuning
 
@@ -28,10 +24,10 @@ def launch(arguments: list[str]) -> None:
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
     given, rest = parser.parse_known_args(arguments)
 
-    documents = read_user_documents(given.configfile, given.config)
-    cells = plan_study(documents).cells
+    config = read_config(given.configfile, given.config)
+    cells = plan_study(config).cells
     if "tune" in rest:
-        cells = [search.trials[0] for search in plan_tuning(documents).searches]
+        cells = [search.trials[0] for search in plan_tuning(config).searches]
     if not _ONLY_LOOKING.intersection(rest) and any(cell.method == "trpo-nn" for cell in cells):
         _install_trpo()
 
@@ -40,19 +36,11 @@ def launch(arguments: list[str]) -> None:
 
     from snakemake.cli import main
 
-    files = documents[: len(given.configfile)]
-    copies = ["--configfile", *map(_clean_copy, files)] if files else []
+    files = clean_copies(config, given.config, Path(".snakemake", "configs"))
+    copies = ["--configfile", *map(str, files)] if files else []
     assignments = ["--config", *given.config] if given.config else []
     # Options go first and the Snakefile last, so that no list of values can swallow a target.
     main([*copies, *assignments, "--snakefile", str(ROOT / "Snakefile"), *rest])
-
-
-def _clean_copy(document: Document) -> str:
-    content = json.dumps(document.content).encode()
-    path = Path(".snakemake", "configs", f"{hashlib.sha256(content).hexdigest()[:12]}.json")
-    if not path.exists():
-        write_whole({path: content})
-    return str(path)
 
 
 def _install_trpo() -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from threepoint.analysis.runs import gather
 from threepoint.analysis.thresholds import threshold_table
-from threepoint.config.merge import read_user_documents, shipped_studies
+from threepoint.config.sources import read_config, shipped_studies
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.resources import ROOT
 from threepoint.runs import packed
@@ -23,7 +23,7 @@ from threepoint.study.plan import MANIFEST, Study, plan_study
 def shipped_study(name: str, folder: Path) -> Study:
     if name not in shipped_studies():
         raise UserError(f"{unknown('study', name, shipped_studies())} Only those can be published.")
-    study = plan_study(read_user_documents([], [f"study={name}"]), fresh=True)
+    study = plan_study(read_config([], [f"study={name}"]), fresh=True)
     return replace(study, folder=folder, theory=False)
 
 
@@ -42,7 +42,9 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
     shared = _runs_to_share(study.folder.parent)
     added = {}
     for folder in missing:
-        made = shared.get(jobs[folder].to_json(), source / folder.relative_to(study.folder))
+        made = shared.get(
+            (jobs[folder].digest, jobs[folder].engine), source / folder.relative_to(study.folder)
+        )
         if made not in outdated and (record := finished_record(made, jobs[folder])):
             if (record.get("commit") or "-dirty").endswith("-dirty"):
                 raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
@@ -84,13 +86,13 @@ def _pack_folders(study: Path) -> None:
         shutil.rmtree(study / "runs")
 
 
-def _runs_to_share(published: Path) -> dict[str, Path]:
-    """The published runs, by the text of each job that would make exactly that run."""
-    shared: dict[str, Path] = {}
+def _runs_to_share(published: Path) -> dict[tuple[str, str | None], Path]:
+    """The published runs, by the digest and engine of each job that would make exactly that run."""
+    shared: dict[tuple[str, str | None], Path] = {}
     for manifest in sorted(published.glob(f"*/{MANIFEST}")):
         for folder, job in Study.load(manifest.parent).runs().items():
             if record := finished_record(folder, job):
-                shared |= {same.to_json(): folder for same in _jobs_that_make(job, record)}
+                shared |= {(same.digest, same.engine): folder for same in _jobs_that_make(job, record)}
     return shared
 
 
