@@ -37,4 +37,4 @@ Walker2d-v5:
 other:
   repeats: 2
   microseconds_per_step: 150
-  settings: {clip: true}
+  settings: {clip: true, adapt_to_task: true}

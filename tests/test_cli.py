@@ -36,7 +36,7 @@ def start(*arguments, prelude="", env=None, **options):
     [
         ("Hoper-v5", "Did you mean 'Hopper-v5'?"),
         ("Hopper-v1", "retired. Use 'Hopper-v5'"),
-        ("CartPole-v1", "both must be Box"),
+        ("awkward_tasks:Words", "no policy fits"),
         ("hopper --method smpt", "Did you mean 'smtp'?"),
         ("hopper --set setp=1", "Did you mean 'step'?"),
         ("hopper --set step=-1", "step: it should be greater than 0"),

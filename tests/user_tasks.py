@@ -30,6 +30,12 @@ class Slide(gymnasium.Env):
         return self.position, -np.sum(self.position**2), False, False, {}
 
 
+class Dated(Slide):
+    def step(self, action):
+        return self.position, 0.0, False, {}
+
+
+gymnasium.register("Dated-v0", Dated, max_episode_steps=10)
 gymnasium.register("Slide-v0", Slide, max_episode_steps=10, reward_threshold=-2.5)
 gymnasium.register("rink/Slow-v0", Slide, max_episode_steps=10, kwargs={"slow": True})
 gymnasium.register("Melted-v0", Slide, max_episode_steps=10, kwargs={"fails": True})

@@ -49,13 +49,12 @@ def _evaluate(options: argparse.Namespace) -> None:
     from threepoint.runs.engine import announce_fallback
     from threepoint.simulation.engine import Engine
     from threepoint.simulation.episode import Batch
-    from threepoint.tasks.task import Task
     from threepoint.training.progress import Progress
 
     returns, lengths, unstable = [], [], 0
     batch = Batch([policy] * options.episodes, range(options.seed, options.seed + options.episodes))
     with (
-        Engine(Task(policy.env), options.threads, options.engine) as engine,
+        Engine(policy.make_task(), options.threads, options.engine) as engine,
         closing(Progress(policy.env, options.episodes)) as bar,
     ):
         announce_fallback(engine)

@@ -34,7 +34,7 @@ def test_a_policy_written_with_plain_numpy_loads(arrays, tmp_path):
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        ({"format": 2}, "newer format 2"),
+        ({"format": 3}, "newer format 3"),
         ({"format": "one"}, "no valid format"),
         ({"weights": np.zeros((11, 3))}, "wrong shape"),
         ({"obs_std": np.ones(4)}, "wrong shape"),

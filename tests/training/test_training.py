@@ -29,7 +29,8 @@ def test_every_method_runs_on_every_task(env, method, tmp_path):
     record = train(job, tmp_path)
     assert [row["iteration"] for row in curve(tmp_path)] == [0, 1]
     assert (record["status"], record["stopped_by"]) == ("budget", "steps")
-    Task(env).check(Policy.load(tmp_path / "policy.npz"))
+    task = Task(env)
+    assert Policy.load(tmp_path / "policy.npz").shape == (task.actions, task.observations)
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)

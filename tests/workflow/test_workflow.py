@@ -272,7 +272,7 @@ def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):
     ("config", "message"),
     [
         ("seeds: [0]\nseeds: [1]", "mine.yaml, line 2: duplicate key 'seeds'"),
-        ("envs: swimmer, cartpole", "must be Box"),
+        ("envs: swimmer, user_tasks:Dated", "four values"),
     ],
 )
 def test_plain_snakemake_refuses_a_faulty_config_without_a_traceback(checkout, config, message):

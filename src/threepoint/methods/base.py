@@ -1,15 +1,21 @@
 """What a method must provide, and what the methods share."""
 
+import itertools
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Annotated, Any, ClassVar
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
+from pydantic import BeforeValidator, model_serializer
 
 from threepoint.simulation.counter import Counter
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.policy import Array, Layer, Policy
 from threepoint.values import Count, NoneFromText, Number, Strict
+
+_MOST_LAYERS, _MOST_UNITS = 4, 512
 
 
 class RunSettings(Strict):
@@ -17,22 +23,38 @@ class RunSettings(Strict):
 
     shift: Number = 0.0
     clip: bool = False
+    adapt_to_task: bool = False  # the loop sees to it, so no method need read it
     # These two steer the evaluation, and no method may read them.
     threshold: Annotated[Number | None, NoneFromText] = None
     curve_episodes: Count = 5
+
+    @model_serializer(mode="wrap")
+    def _leave_out_what_is_off(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """Stored runs predate these two settings, and must keep the digests that name them."""
+        fields = type(self).model_fields
+        return {
+            key: value
+            for key, value in dump(self).items()
+            if key not in ("adapt_to_task", "hidden") or value or fields[key].default
+        }
 
 
 class Method(ABC):
     """Trains one policy, an iteration at a time, from the counter's episodes and from `random` alone."""
 
-    label: ClassVar[str]
-    revision: ClassVar[int]  # raise it when the method gives other results
-    Settings: ClassVar[type[RunSettings]]
+    label: ClassVar[str]  # in tables and figures; by default the class's name
+    revision: ClassVar[int] = 1  # raise it when one of our methods gives other results
+    Settings: ClassVar[type[RunSettings]] = RunSettings
+    least_settings: ClassVar[type[RunSettings]] = RunSettings  # what `Settings` must extend
     libraries: ClassVar[tuple[str, ...]] = ()  # whose versions its records should name
     cost_factor: ClassVar[float] = 1.0  # its time, over that of the simulation alone
     memory_mb: ClassVar[int] = 400
     has_repeats: ClassVar[bool] = False
     normalises: ClassVar[bool] = True
+
+    def __init_subclass__(cls) -> None:
+        if "label" not in vars(cls):  # or a changed SMTP would pass for SMTP
+            cls.label = cls.__name__
 
     def __init__(self, settings: Any, repeats: int, counter: Counter, random: np.random.Generator) -> None:
         self.settings, self.repeats, self.counter, self.random = settings, repeats, counter, random
@@ -40,9 +62,9 @@ class Method(ABC):
         self.start()
 
     @classmethod
-    @abstractmethod
     def width(cls, settings: Any, repeats: int) -> int:
         """About how many episodes it asks for at once: more threads than that would idle."""
+        return 8 * repeats
 
     @classmethod
     def check_installed(cls) -> None:
@@ -81,21 +103,62 @@ class Method(ABC):
         return Policy(self.shape.env, layers, mean, std, self.settings.clip)
 
 
+def _hidden_layers(value: object) -> str | None:
+    """`32`, `32x32`, `32, 32` and `[32, 32]`, in the one spelling that a table's cell can hold."""
+    text = "x".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip(" []()").lower()
+    if text in ("", "none", "null", "~"):
+        return None
+    widths = re.split(r"\s*[x×,]\s*|\s+", text)
+    if len(widths) > _MOST_LAYERS or not all(
+        re.fullmatch(r"[1-9][0-9]*", width) and int(width) <= _MOST_UNITS for width in widths
+    ):
+        raise ValueError(
+            f"write up to {_MOST_LAYERS} widths from 1 to {_MOST_UNITS}, such as 16 or 32x32, not {value!r}"
+        )
+    return "x".join(widths)
+
+
 class SearchSettings(RunSettings):
     bias: bool = False
+    hidden: Annotated[str | None, BeforeValidator(_hidden_layers)] = None
 
 
 class LinearSearch(Method):
-    """A method that sees a linear policy as a point, and the task as a noisy function of that point."""
+    """A method that sees a policy as a point, and the task as a noisy function of that point.
+
+    The policy is linear unless `hidden` is set. Either way, its output is zero at the point zero.
+    """
+
+    Settings: ClassVar[type[RunSettings]] = SearchSettings
+    least_settings = SearchSettings
+
+    def __init__(self, settings: Any, repeats: int, counter: Counter, random: np.random.Generator) -> None:
+        hidden = [int(width) for width in settings.hidden.split("x")] if settings.hidden else []
+        widths = itertools.pairwise([counter.shape.observations, *hidden])
+        # A point holds a hidden layer's distance from these. From zeros, no single weight would matter.
+        self._first_weights = [random.normal(0, inputs**-0.5, (units, inputs)) for inputs, units in widths]
+        self._last_inputs = hidden[-1] if hidden else counter.shape.observations
+        super().__init__(settings, repeats, counter, random)
 
     @property
+    def terms(self) -> int:
+        """How many parameters each action sums directly."""
+        return self._last_inputs + bool(self.settings.bias)
+
+    @cached_property
     def dimension(self) -> int:
-        return self.shape.actions * (self.shape.observations + bool(self.settings.bias))
+        hidden = sum(weights.size + len(weights) for weights in self._first_weights)
+        return hidden + self.shape.actions * self.terms
 
     def policy_at(self, point: Array) -> Policy:
-        actions, observations = self.shape.actions, self.shape.observations
-        weights, bias = point[: actions * observations], point[actions * observations :]
-        return self.make_policy((weights.reshape(actions, -1), bias if len(bias) else np.zeros(actions)))
+        layers = []
+        for first in self._first_weights:
+            weights, bias, point = np.split(point, [first.size, first.size + len(first)])
+            layers.append((first + weights.reshape(first.shape), bias))
+        actions = self.shape.actions
+        weights, bias = point[: actions * self._last_inputs], point[actions * self._last_inputs :]
+        last = weights.reshape(actions, -1), bias if len(bias) else np.zeros(actions)
+        return self.make_policy(*layers, last)
 
     def values(
         self, points: Sequence[Array] | Array, common_seeds: bool = False, incumbents: int = 0

@@ -40,7 +40,7 @@ class Btp(LinearSearch):
         settings = self.settings
         action_deviation = settings.step or 2 / math.sqrt(self.dimension)
         # An action sums its weights over normalised inputs, each of variance 1.
-        step = action_deviation / math.sqrt(self.dimension / self.shape.actions)
+        step = action_deviation / math.sqrt(self.terms)
         self.optimiser = BTP(
             np.zeros(self.dimension),
             step,

@@ -53,8 +53,9 @@ class Job:
             return engine
         ours, theirs = self.identity(), dict(stored)
         if stored.get("method") == self.method:
-            ours |= self.settings
-            theirs |= METHODS[self.method].Settings().model_dump() | stored.get("settings", {})
+            defaults = dict(METHODS[self.method].Settings.model_construct())
+            ours |= defaults | self.settings
+            theirs |= defaults | stored.get("settings", {})
         del ours["settings"]
         return engine + [
             f"{key} {theirs.get(key)}, not {value}" for key, value in ours.items() if theirs.get(key) != value

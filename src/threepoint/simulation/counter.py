@@ -26,12 +26,13 @@ class Shape(NamedTuple):
 
 
 class Counter:
-    _TALLIES = ("episodes", "env_steps", "perturbed_steps", "unstable", "unstable_streak")
+    _TALLIES = ("episodes", "env_steps", "perturbed_steps", "unstable", "unstable_streak", "with_gaps")
 
     def __init__(self, shape: Shape, simulate: Simulate, random: np.random.Generator, budget: int) -> None:
         self.shape = shape
         self.moments = Moments.empty(shape.observations)
         self.episodes = self.env_steps = self.perturbed_steps = self.unstable = self.unstable_streak = 0
+        self.with_gaps = 0
         self._simulate, self._random, self._budget = simulate, random, budget
 
     def seeds(self, count: int) -> list[int]:
@@ -48,6 +49,7 @@ class Counter:
         self.perturbed_steps += sum(episode.length for episode in episodes[unperturbed:])
         for episode in episodes:
             self.unstable += episode.unstable
+            self.with_gaps += episode.had_gaps
             self.unstable_streak = self.unstable_streak + 1 if episode.unstable else 0
             if not episode.unstable:
                 self.moments = self.moments.merge(episode.moments)
@@ -59,6 +61,6 @@ class Counter:
 
     def restore(self, state: dict[str, Any]) -> None:
         for name in self._TALLIES:
-            setattr(self, name, state[name])
+            setattr(self, name, state.get(name, 0))  # an older checkpoint lacks the last
         self.moments = Moments(*state["moments"])
         self._random.bit_generator.state = state["random"]

@@ -65,7 +65,7 @@ class Engine:
     def __exit__(self, *exception: object) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
-        self.task.env.close()
+        self.task.close()
 
 
 def _check_shape(policy: Policy, task: Task) -> None:

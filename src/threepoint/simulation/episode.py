@@ -41,3 +41,4 @@ class Episode(NamedTuple):
     unstable: bool  # the simulation broke down on the last step, which earns nothing
     moments: Moments  # of the observations that were acted on
     trajectory: Trajectory | None
+    had_gaps: bool = False  # it acted on a reading that was NaN or infinite

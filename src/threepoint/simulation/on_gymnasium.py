@@ -1,55 +1,106 @@
 """The general path: any Gymnasium environment, stepped from Python."""
 
-from typing import Any
+import logging
+import math
 
 import numpy as np
 
 from threepoint.simulation.episode import Batch, Episode, Trajectory
 from threepoint.simulation.moments import Moments
-from threepoint.simulation.policy import Array
+from threepoint.simulation.policy import Array, Policy
 from threepoint.tasks.task import Task
+from threepoint.user_code import prints_to_stderr
+
+log = logging.getLogger(__name__)
 
 
 class GymnasiumSimulator:
     def __init__(self, task: Task) -> None:
-        self._task = task
+        self._task, self._told_of_cut = task, False
 
     def run(self, batch: Batch) -> list[Episode]:
-        return [self._run_episode(batch, index) for index in range(len(batch.seeds))]
+        with prints_to_stderr():
+            return [self._run_episode(batch, index) for index in range(len(batch.seeds))]
 
     def _run_episode(self, batch: Batch, index: int) -> Episode:
         task, policy, seed = self._task, batch.policies[index], batch.seeds[index]
-        noise = batch.noise(seed, task.max_steps)
-        observations = [_flat(task.env.reset(seed=seed)[0])]
+        noise = batch.noise(seed, task.horizon)
+        readings = [task.observe(task.reset(seed)[0])]
+        whole = bool(np.isfinite(readings[0]).all())
         actions: list[Array] = []
         rewards: list[float] = []
-        total, terminated, truncated, unstable = 0.0, False, False, False
+        terminated = truncated = unstable = False
         while not (terminated or truncated or unstable) and len(rewards) < task.max_steps:
-            action = policy.act(observations[-1])
-            if len(noise):
+            action = policy.act(readings[-1] if whole or not task.adapts else policy.fill(readings[-1]))
+            if batch.exploration is not None:
+                if len(actions) == len(noise):
+                    noise = batch.noise(seed, 2 * len(noise))  # it starts with the same rows
                 action += noise[len(actions)]
-            applied = np.clip(action, task.low, task.high) if policy.clip else action.copy()
-            raw, reward, terminated, truncated, _ = task.env.step(
-                applied.reshape(task.env.action_space.shape)
-            )
-            observation, gain = _flat(raw), _flat(reward).item()
-            unstable = not (np.isfinite(gain) and np.isfinite(observation).all()) or self._mujoco_warned()
-            observations.append(observations[-1] if unstable else observation)
             actions.append(action)
+            try:
+                raw, reward, terminated, truncated, _ = task.env.step(task.action(action, policy.clip))
+                reading, gain = task.observe(raw), np.array(reward, dtype=np.float64).item()
+            except Exception:
+                if whole or not _lost(readings).any():
+                    raise
+                reading, gain = readings[-1], math.nan  # it has stumbled over its own NaN
+            whole = bool(np.isfinite(reading).all())
+            unstable = not (math.isfinite(gain) and (whole or task.adapts)) or self._mujoco_warned()
+            readings.append(readings[-1] if unstable else reading)
             rewards.append(0.0 if unstable else gain)
-            total += rewards[-1]
+        if not (terminated or truncated or unstable):
+            self._tell_of_cut()
+        path = Trajectory(np.array(readings), np.array(actions), np.array(rewards))
+        episode = self._summarise(path, policy, bool(terminated), unstable)
+        return episode if batch.record else episode._replace(trajectory=None)
 
-        trajectory = Trajectory(np.array(observations), np.array(actions), np.array(rewards))
-        offsets = trajectory.observations[:-1] - observations[0]
-        moments = Moments.from_offsets(len(rewards), observations[0], offsets.sum(0), (offsets**2).sum(0))
-        ended = bool(terminated) and not unstable
-        return Episode(total, len(rewards), ended, unstable, moments, trajectory if batch.record else None)
+    def _summarise(self, path: Trajectory, policy: Policy, terminated: bool, unstable: bool) -> Episode:
+        acted_on, had_gaps = path.observations[:-1], False
+        if self._task.adapts and not np.isfinite(path.observations).all():
+            if steps := _steps_until_breakdown(path.observations):
+                path = Trajectory(path.observations[: steps + 1], path.actions[:steps], path.rewards[:steps])
+                path.rewards[-1], unstable = 0.0, True
+            known = np.isfinite(path.observations)
+            filled = policy.fill(path.observations)
+            filled[-1] = np.where(known[-1], filled[-1], filled[-2])
+            path, had_gaps = path._replace(observations=filled), not (unstable or known[:-1].all())
+            # The policy's mean may still be far off, so the statistics take the episode's own for a gap.
+            own_mean = np.ma.array(filled[:-1], mask=~known[:-1]).mean(axis=0).filled(np.nan)
+            acted_on = np.where(known[:-1], filled[:-1], policy.fill(own_mean))
+        total = 0.0
+        for reward in path.rewards.tolist():  # in the order in which the compiled loops add them
+            total += reward
+        offsets = acted_on - acted_on[0]
+        moments = Moments.from_offsets(len(acted_on), acted_on[0], offsets.sum(0), (offsets**2).sum(0))
+        return Episode(total, len(acted_on), terminated and not unstable, unstable, moments, path, had_gaps)
+
+    def _tell_of_cut(self) -> None:
+        if not self._told_of_cut:
+            self._told_of_cut = True
+            log.warning(
+                "An episode of %s did not end, so such episodes are cut at %s steps. For another limit, "
+                "give the task max_episode_steps.",
+                self._task.id,
+                f"{self._task.max_steps:,}",
+            )
 
     def _mujoco_warned(self) -> bool:
         warnings = getattr(getattr(self._task.env.unwrapped, "data", None), "warning", None)
-        return warnings is not None and bool(warnings.number.any())
+        return hasattr(warnings, "number") and bool(warnings.number.any())  # type: ignore[union-attr]
 
 
-def _flat(value: Any) -> Array:
-    """A copy, because some environments write every observation into one array."""
-    return np.array(value, dtype=np.float64).ravel()
+def _lost(readings: list[Array] | Array) -> Array:
+    """The entries that are NaN now, and once were not."""
+    blank = np.isnan(readings)
+    return np.asarray(blank[-1] & ~blank.all(axis=0))
+
+
+def _steps_until_breakdown(readings: Array) -> int | None:
+    """A NaN that came before the last step and never went is no gap in a sensor: the state itself is lost.
+
+    Its rewards may well stay finite, as a bonus for being alive does.
+    """
+    broken = _lost(readings) & np.isnan(readings[-2])
+    if not broken.any():
+        return None
+    return int(np.flatnonzero(~np.isnan(readings[:, broken]).any(axis=1)).max(initial=0)) + 1

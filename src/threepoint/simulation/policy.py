@@ -1,20 +1,28 @@
 """A policy, and its file."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from threepoint.errors import UserError
 from threepoint.storage import check_format, pack_arrays, read_arrays
+from threepoint.tasks.recipe import Recipe, fingerprint
+
+if TYPE_CHECKING:
+    from threepoint.tasks.task import Task
 
 Array = NDArray[np.float64]
 Layer = tuple[Array, Array]
 
-FORMAT = 1
+FORMAT = 2  # only for a task with arguments, which a reader of format 1 would overlook
 MAX_FILE_BYTES = 64 * 2**20
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,28 @@ class Policy:
     obs_mean: Array
     obs_std: Array
     clip: bool
+    recipe: Recipe = field(default_factory=Recipe)
+
+    def __call__(self, observation: Any) -> Any:
+        """The action for `env.step`, from an observation as the environment gives it."""
+        return self._task.action(self.act(self.fill(self._task.observe(observation))), self.clip)
+
+    def make_task(self, **options: Any) -> "Task":
+        """The task that it was trained on, checked."""
+        from threepoint.tasks.task import Task
+
+        task = Task(self.env, **self.recipe.unpacked | options)
+        if self.task_has_changed():
+            log.warning("%s is registered with other arguments than this policy was trained with.", self.env)
+        task.check()
+        return task
+
+    def task_has_changed(self) -> bool:
+        return self.recipe.fingerprint not in (None, fingerprint(self.env, self.recipe.unpacked))
+
+    @cached_property
+    def _task(self) -> "Task":
+        return self.make_task()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -37,6 +67,10 @@ class Policy:
 
     def normalise(self, observations: Array) -> Array:
         return (observations - self.obs_mean) / self.obs_std
+
+    def fill(self, observations: Array) -> Array:
+        """A reading that is NaN or infinite counts as its mean, so it has no say in the action."""
+        return np.where(np.isfinite(observations), observations, self.obs_mean)
 
     def act(self, observation: Array) -> Array:
         """The action before any clipping."""
@@ -59,13 +93,14 @@ class Policy:
     def arrays(self) -> dict[str, NDArray[Any]]:
         suffixes = _layer_suffixes(len(self.layers))
         return {
-            "format": np.array(FORMAT),
+            "format": np.array(FORMAT if self.recipe.arguments else 1),
             "env": np.array(self.env),
             **{f"weights{suffix}": layer[0] for suffix, layer in zip(suffixes, self.layers, strict=True)},
             **{f"bias{suffix}": layer[1] for suffix, layer in zip(suffixes, self.layers, strict=True)},
             "obs_mean": self.obs_mean,
             "obs_std": self.obs_std,
             "clip": np.array(self.clip),
+            **self.recipe.arrays(),
         }
 
     def to_bytes(self) -> bytes:
@@ -86,7 +121,8 @@ class Policy:
         env, clip = arrays["env"], arrays["clip"]
         if env.dtype.kind != "U" or clip.dtype.kind not in "biu" or env.size != 1 or clip.size != 1:
             raise ValueError("'env' must be one text and 'clip' one truth value")
-        policy = cls(env.item(), layers, numbers("obs_mean"), numbers("obs_std"), bool(clip.item()))
+        statistics = numbers("obs_mean"), numbers("obs_std")
+        policy = cls(env.item(), layers, *statistics, bool(clip.item()), Recipe.from_arrays(arrays))
         policy._check()
         return policy
 

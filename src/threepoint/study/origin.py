@@ -55,9 +55,8 @@ def carry_on(choice: Choice, origin: Origin | None, shipped: bool = False) -> Ca
         new = settings_of(choice)
     except UserError:  # the user's settings need not suit the new defaults
         new = {key: entry.value for key, entry in choice.section(SETTINGS).items()}
-    kept = [
-        f"{key} {value} (now {new[key]})" for key, value in settings.items() if new.get(key, value) != value
-    ]
+    then = dict(METHODS[choice.method].Settings.model_construct()) | settings
+    kept = [f"{key} {value} (now {new[key]})" for key, value in then.items() if new.get(key, value) != value]
     if carried["repeats"] != choice["repeats"]:
         kept.append(f"K {origin.repeats} (now {choice['repeats'][0]})")
     if all(settings.get(key) == value for key, value in origin.settings.items()):

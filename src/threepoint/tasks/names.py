@@ -1,16 +1,14 @@
 """From a task's name as people type it to its Gymnasium id."""
 
-import importlib
 import re
-import sys
-from pathlib import Path
 
 import gymnasium
 from gymnasium.envs.registration import EnvSpec
 
 from threepoint.errors import UserError, unknown
+from threepoint.user_code import import_module
 
-# For environments that are registered without a time limit.
+# For environments that never end.
 DEFAULT_MAX_STEPS = 1000
 
 _ID = re.compile(r"(?:(?P<module>[\w.]+):)?(?P<name>[\w.\-/ ]+?)(?:-v(?P<version>\d+))?", re.IGNORECASE)
@@ -23,7 +21,7 @@ def resolve(text: str) -> str:
         raise UserError(f"{text!r} is not a task's id. Write one like Hopper-v5 or my_module:MyEnv-v0.")
     prefix = ""
     if parts["module"]:
-        _import(parts["module"])
+        import_module(parts["module"], "task")
         prefix = f"{parts['module']}:"
 
     usable = {spec.id: spec for spec in gymnasium.registry.values() if not _is_retired(spec)}
@@ -47,8 +45,17 @@ def specification(env: str) -> EnvSpec:
     """The registry's entry for a resolved id."""
     module, _, name = env.rpartition(":")
     if module:
-        _import(module)
+        import_module(module, "task")
     return gymnasium.spec(name)
+
+
+def is_stock(env: str) -> bool:
+    """Whether Gymnasium or this package ships the task, so that it need be neither checked nor watched."""
+    if ":" in env and not env.startswith("threepoint."):
+        return False
+    entry = specification(env).entry_point
+    module = entry if isinstance(entry, str) else getattr(entry, "__module__", "")
+    return module.startswith(("gymnasium.envs.", "threepoint."))
 
 
 def _stem(spec: EnvSpec) -> str:
@@ -62,15 +69,3 @@ def _plain(name: str) -> str:
 def _is_retired(spec: EnvSpec) -> bool:
     """Gymnasium keeps some ids only to raise an error for them."""
     return getattr(spec.entry_point, "__module__", None) == "gymnasium.envs"
-
-
-def _import(module: str) -> None:
-    if str(Path.cwd()) not in sys.path:  # a console script does not look there by itself
-        sys.path.append(str(Path.cwd()))
-    try:
-        importlib.import_module(module)
-    except Exception as error:  # the user's module may raise anything
-        raise UserError(
-            f"cannot import the task's module {module!r} ({type(error).__name__}: {error}). "
-            "It must be installed, on PYTHONPATH or in the working directory."
-        ) from error

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,9 +19,8 @@ from threepoint.runs.provenance import provenance
 from threepoint.runs.record import POLICY, RECORD, Row, read_curve, read_record
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
-from threepoint.tasks.task import Task
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
-from threepoint.training.loop import train
+from threepoint.training.loop import task_of, train
 from threepoint.training.seeds import evaluation_seeds, streams
 
 _REPLAYED_STEPS = 50_000
@@ -52,6 +52,10 @@ class Audit:
         here = provenance(METHODS[self._job.method].libraries)
         now = _conditions(here) | revisions(self._job.method)
         found: set[str] = set()
+        with closing(task_of(self._job)) as task:
+            found |= set(filter(None, [task.check()]))
+        if self._policy.task_has_changed():
+            found.add(f"{self._job.env} is registered with other arguments")
         if self._engine_here != self._engine:
             found.add(f"the engine was {self._engine} and is {self._engine_here}")
         for machine in (self._record, *self._record.get("earlier_machines", [])):
@@ -62,6 +66,8 @@ class Audit:
         return sorted(found)
 
     def checks(self) -> Iterator[Check]:
+        with closing(task_of(self._job)) as task:
+            task.check()
         record, stream = self._record, streams(self._job.seed).evaluation
         seeds = evaluation_seeds(stream, self._settings.curve_episodes)
         yield self._check_return("The policy's return on the curve", record.get("policy_return"), seeds)
@@ -71,7 +77,7 @@ class Audit:
         yield self._check_start()
 
     def _check_return(self, what: str, recorded: float | None, seeds: list[int]) -> Check:
-        with Engine(Task(self._job.env), self._threads, self._engine) as engine:
+        with Engine(task_of(self._job), self._threads, self._engine) as engine:
             self._engine_here = engine.name
             episodes = list(engine.run(Batch([self._policy] * len(seeds), seeds)))
         unstable = any(episode.unstable for episode in episodes)

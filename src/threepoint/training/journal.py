@@ -30,8 +30,10 @@ class Journal:
         return dict(self._batches)
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._batches = {name: [_episode(*fields) for fields in batch] for name, batch in state.items()}
+        self._batches = {name: [_episode(fields) for fields in batch] for name, batch in state.items()}
 
 
-def _episode(total: float, length: int, terminated: bool, unstable: bool, moments: Any, path: Any) -> Episode:
-    return Episode(total, length, terminated, unstable, Moments(*moments), path and Trajectory(*path))
+def _episode(fields: list[Any]) -> Episode:
+    episode: Any = Episode(*fields)
+    path = episode.trajectory and Trajectory(*episode.trajectory)
+    return Episode(*fields)._replace(moments=Moments(*episode.moments), trajectory=path)

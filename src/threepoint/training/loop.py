@@ -18,6 +18,7 @@ from threepoint.runs.provenance import provenance
 from threepoint.runs.record import finished_record, read_record, write_run
 from threepoint.simulation.counter import BudgetSpent, Counter, Shape
 from threepoint.simulation.engine import Engine
+from threepoint.simulation.units import Units
 from threepoint.tasks.task import Task
 from threepoint.training import checkpoint
 from threepoint.training.evaluation import Evaluator, is_due
@@ -38,8 +39,10 @@ def train(
 ) -> dict[str, Any]:
     """Start, resume or extend the run in `folder`, and return its record."""
     METHODS[job.method].check_installed()
-    task = Task(job.env)
-    with contextlib.closing(task.env), lock(folder, patience):
+    task = task_of(job)
+    if complaint := task.check():
+        log.warning("%s.", complaint)
+    with contextlib.closing(task), lock(folder, patience):
         if record := finished_record(folder, job):
             log.info("%s is finished already, with %s episodes.", folder, f"{record['episodes']:,}")
             return record
@@ -47,6 +50,7 @@ def train(
         stored = saved["identity"] if saved else read_record(folder)
         if saved:
             job.require_same_run(saved["identity"], folder)
+            task.require_unchanged(saved.get("task_sample"), folder)
         elif stored:
             log.warning("%s has no checkpoint, so the run starts again from its beginning.", folder)
         tried = engine_to_try(job.engine, stored)
@@ -58,6 +62,12 @@ def train(
                 if saved is not None:
                     run.restore(saved)
                 return run.complete()
+
+
+def task_of(job: Job) -> Task:
+    task = Task(job.env)
+    task.adapts = job.method_settings().adapt_to_task
+    return task
 
 
 class Run:
@@ -72,8 +82,9 @@ class Run:
         )
         task, settings, kind = engine.task, job.method_settings(), METHODS[job.method]
         directions, training, evaluation = streams(job.seed)
-        shape = Shape(task.id, task.observations, task.actions, task.max_steps)
-        self.journal = Journal(engine.run, self._after_episode)
+        shape = Shape(task.id, task.observations, task.actions, task.horizon)
+        self._task, self._units = task, Units(task, engine.run)
+        self.journal = Journal(self._units.run, self._after_episode)
         self.counter = Counter(shape, self.journal.simulate, np.random.default_rng(training), job.budget)
         self.method = kind(settings, job.repeats, self.counter, np.random.default_rng(directions))
         self.evaluator = Evaluator(
@@ -102,7 +113,7 @@ class Run:
             )
         record = self._record(stopped_by)
         assert self.evaluator.kept is not None
-        write_run(self.folder, record, self.evaluator.rows, self.evaluator.kept)
+        write_run(self.folder, record, self.evaluator.rows, self._units.for_task(self.evaluator.kept))
         checkpoint.drop_previous(self.folder)
         return record
 
@@ -143,7 +154,12 @@ class Run:
         self.journal.clear()
 
     def _save(self) -> None:
-        run = {"identity": self._identity, "seconds": self._seconds(), "machines": self._machines}
+        run: dict[str, Any] = {
+            "identity": self._identity,
+            "seconds": self._seconds(),
+            "machines": self._machines,
+        }
+        run["task_sample"] = self._task.sample
         checkpoint.save(self.folder, run | self._snapshot | {"journal": self.journal.state()})
         self._saved_at = time.monotonic()
 
@@ -179,6 +195,7 @@ class Run:
             "policy_return": evaluator.kept_return if np.isfinite(evaluator.kept_return) else None,
             "eval_episodes": evaluator.episodes,
             "unstable_episodes": counter.unstable,
+            "episodes_with_gaps": counter.with_gaps,
             "notes": self.method.notes(),
             "seconds": self._seconds(),
             **self._machines[-1],

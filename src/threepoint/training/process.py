@@ -41,6 +41,15 @@ def train_in_this_process(job: Job, folder: Path, threads: int, supervised: bool
 
 
 def outcome(record: dict[str, Any]) -> str:
+    text = _verdict(record)
+    if gaps := record.get("episodes_with_gaps"):
+        text += f" {gaps:,} episodes had NaN or infinite readings, for which the policy took their mean."
+    if unstable := record.get("unstable_episodes"):
+        text += f" {unstable:,} episodes broke down (NaN, or an unstable simulation)."
+    return text
+
+
+def _verdict(record: dict[str, Any]) -> str:
     spent, threshold = f"{record['episodes']:,} episodes", record["settings"]["threshold"]
     if record["status"] == "reached":
         return (

@@ -25,7 +25,7 @@ class Camera:
         """`self.task` is a second copy of `task`, which can draw."""
         if "rgb_array" not in task.env.metadata.get("render_modes", ()):
             raise UserError(f"{task.id} cannot be filmed: 'rgb_array' is not among its render_modes.")
-        self.task = Task(task.id, render_mode="rgb_array")
+        self.task = Task(task.id, **task.arguments, render_mode="rgb_array")
         self._env: Any = self.task.env.unwrapped
         self._follows = False
         self._sides: tuple[int, ...] = ()
@@ -53,7 +53,7 @@ class Camera:
         return frame
 
     def close(self) -> None:
-        self.task.env.close()
+        self.task.close()
 
     def _set_up_mujoco(self, height: int) -> None:
         model, renderer = self._env.model, self._env.mujoco_renderer

@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Policy
+from threepoint.user_code import prints_to_stderr
 from threepoint.video.encoding import FRAME_RATES, drafting, encode
 from threepoint.video.opengl import working_backend
 
@@ -29,13 +30,15 @@ def render(
     policy: Policy, out: Path, seed: int = 0, seconds: float | None = None, size: int = 480
 ) -> Episode:
     """Film up to `seconds` of an episode in real time, `size` pixels high, and return the whole episode."""
-    with drafting(out) as draft, working_backend() as backend:
+    with drafting(out) as draft, working_backend() as backend, prints_to_stderr():
         # Only now, because MuJoCo settles on a backend when it is imported.
         from threepoint.simulation.engine import Engine
-        from threepoint.tasks.task import Task
         from threepoint.video.camera import Camera
 
-        with Engine(Task(policy.env)) as engine, closing(Camera(engine.task, size, bool(backend))) as camera:
+        with (
+            Engine(policy.make_task()) as engine,
+            closing(Camera(engine.task, size, bool(backend))) as camera,
+        ):
             (episode,) = engine.run(Batch([policy], [seed], record=True))
             step = _step_seconds(camera.task.env.unwrapped)
             stride = max(1, round(1 / (step * FRAME_RATES[draft.suffix])))
@@ -54,13 +57,12 @@ def _replay(task: "Task", episode: Episode, seed: int, clip: bool) -> Iterator[N
     """Take `task` through the episode, pausing at each state."""
     assert episode.trajectory is not None
     observations, actions, _ = episode.trajectory
-    if clip:
-        actions = np.clip(actions, task.low, task.high)
-    observation, faithful = task.env.reset(seed=seed)[0], True
+    observation, faithful = task.reset(seed)[0], True
     for index in range(episode.length + 1):
         if index:
-            observation = task.env.step(actions[index - 1].reshape(task.env.action_space.shape))[0]
-        if faithful and not (faithful := np.array_equal(np.ravel(observation), observations[index])):
+            observation = task.env.step(task.action(actions[index - 1], clip))[0]
+        reading = task.observe(observation)
+        if faithful and not (faithful := ((reading == observations[index]) | ~np.isfinite(reading)).all()):
             log.warning(
                 "%s does not repeat itself from a seed: from step %d, the film is not the scored episode.",
                 task.id,

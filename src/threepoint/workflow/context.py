@@ -1,5 +1,6 @@
 """The plan behind one call of Snakemake: the files to ask for, and the runs behind each."""
 
+import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -214,9 +215,11 @@ class Context:
 @cache
 def _check_task(env: str) -> None:
     without_opengl()
+    from threepoint.tasks.rehearsal import TaskCrashed
     from threepoint.tasks.task import Task
 
-    Task(env).env.close()
+    with contextlib.closing(Task(env)) as task, contextlib.suppress(TaskCrashed):  # that fails its own jobs
+        task.check()
 
 
 def _what_is_left(folder: Path, job: Job) -> Run:
