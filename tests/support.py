@@ -11,8 +11,9 @@ from threepoint.config.settings import resolve_settings
 from threepoint.config.sources import Config
 from threepoint.config.yaml_file import parse_document
 from threepoint.methods import METHODS
+from threepoint.runs.curve import Row
 from threepoint.runs.job import Job
-from threepoint.runs.record import Row, write_run
+from threepoint.runs.record import write_run
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode
 from threepoint.simulation.moments import Moments
@@ -94,18 +95,17 @@ def on_a_function(name, function, repeats=1, seed=0, observations=4, length=10, 
 
 def write_made_up_run(folder, job, count, plateau=100):
     """Records without a simulation: a return of `plateau`, then of 330 from `count` episodes on."""
-    grid = range(0, job.budget + 1, 100)
+    grid = [*range(0, job.budget, 100), job.budget]
     rows = [Row(n // 100, n, 1000 * n, n / 10, 330 if count and n >= count else plateau) for n in grid]
-    outcome = {"status": "reached" if count else "budget", "episodes_to_threshold": count}
-    spent = {"episodes": job.budget, "env_steps": 1000 * job.budget, "stopped_by": "episodes"}
+    record = {
+        **job.identity(),
+        **job.limits(),
+        **{"engine": job.engine or "lanes", "given": job.given},
+        **{"status": "reached" if count else "budget", "stopped_by": "episodes"},
+        **{"episodes_to_threshold": count, "confirmed_return": 330 if count else None},
+        **{"episodes": job.budget, "env_steps": 1000 * job.budget, "unstable_episodes": 0},
+        **{"policy_return": 330 if count else plateau, "eval_episodes": 0, "notes": {}, "seconds": 1},
+        **{"versions": {}, "commit": None, "processor": "made up", "earlier_machines": []},
+    }
     policy = Policy(job.env, ((np.zeros((1, 1)), np.zeros(1)),), np.zeros(1), np.ones(1), False)
-    write_run(
-        folder,
-        job.identity()
-        | job.limits()
-        | {"engine": job.engine or "lanes", "given": job.given}
-        | outcome
-        | spent,
-        rows,
-        policy,
-    )
+    write_run(folder, record, rows, policy)

@@ -1,6 +1,8 @@
 """Files that are either whole or absent, and archives of arrays that hold no pickles."""
 
+import codecs
 import io
+import json
 import math
 import os
 import zipfile
@@ -39,6 +41,25 @@ def write_whole(files: Mapping[Path, bytes], backup: Path | None = None) -> None
                 draft_path.unlink()
 
 
+def decode(raw: bytes, path: Path) -> str:
+    """Text in whatever encoding an editor has saved it."""
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:  # UTF-16 without its mark: our files start with an ASCII character
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise UserError(f"{path} is not valid {encoding.upper()}. Save it as UTF-8.") from None
+        # A legacy code page. That is harmless in comments, and no valid value has such a character.
+        return raw.decode(encoding, errors="replace")
+
+
 def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
     """The bytes of an .npz file. They carry no clock time, so equal arrays give equal bytes."""
     buffer = io.BytesIO()
@@ -74,8 +95,18 @@ def read_arrays(path: Path, kind: str, max_bytes: float = math.inf) -> dict[str,
             raise UserError(f"{path} is damaged, or is not a {kind} ({error}).") from error
 
 
+def parse_json(raw: bytes, supported: int, path: Path, advice: str) -> dict[str, Any]:
+    """A JSON object that we have stored, of a format up to `supported`."""
+    try:
+        content = json.loads(decode(raw, path))
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"{path} is damaged ({error}). {advice}") from None
+    check_format(content.get("format") if isinstance(content, dict) else None, supported, path)
+    return dict(content)
+
+
 def check_format(found: object, supported: int, path: Path) -> None:
-    if not isinstance(found, int) or found < 1:
+    if not isinstance(found, int) or isinstance(found, bool) or found < 1:
         raise UserError(f"{path} is damaged: it has no valid format number.")
     if found > supported:
         raise UserError(

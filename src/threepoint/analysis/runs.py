@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from threepoint.runs.job import Job
-from threepoint.runs.record import Row, finished_record, read_curve
+from threepoint.runs.curve import Row
 from threepoint.storage import write_whole
+from threepoint.study.limits import outcome_of
 from threepoint.study.plan import Study
 
 CELL = ["env", "method", "repeats"]
@@ -20,7 +20,7 @@ _DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes"
 
 
 def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A run that has not finished gets the status `missing`. One that went further is cut at the budget."""
+    """A run that has not finished gets the status `missing`. One that went further ends at the limits."""
     runs, curves = [], []
     for cell in study.cells:
         for folder, job in cell.runs(study.folder):
@@ -31,10 +31,9 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 "max_steps": job.max_steps,
             }
             outcome: dict[str, Any] = {"status": "missing"}
-            if record := finished_record(folder, job):
-                rows = [row for row in read_curve(folder) if row.episodes <= job.budget]
-                curves += [(*key, *row) for row in rows]
-                outcome = _outcome(record, rows, job)
+            if finished := outcome_of(folder, job):
+                curves += [(*key, *row) for row in finished.rows]
+                outcome = _outcome(finished.record, finished.rows)
             runs.append(
                 {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
             )
@@ -51,16 +50,11 @@ def best_return(rows: Iterable[Row]) -> float:
     return max((row.eval_return for row in rows if not math.isnan(row.eval_return)), default=math.nan)
 
 
-def _outcome(record: dict[str, Any], rows: list[Row], job: Job) -> dict[str, Any]:
+def _outcome(record: dict[str, Any], rows: list[Row]) -> dict[str, Any]:
     outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)}
     outcome |= {"best_return": best_return(rows), "paper_episodes": rows[-1].paper_episodes}
-    if record["episodes"] > job.budget:
-        cut = {"episodes": rows[-1].episodes, "env_steps": rows[-1].env_steps}
-        outcome |= cut | {"status": "budget", "stopped_by": "episodes"}
-    for row in rows:
-        if row.episodes == record["episodes_to_threshold"]:
-            return outcome | {"status": "reached", "paper_episodes_to_threshold": row.paper_episodes}
-    return outcome | {"episodes_to_threshold": None, "confirmed_return": None}
+    reached = (row.paper_episodes for row in rows if row.episodes == record["episodes_to_threshold"])
+    return outcome | {"paper_episodes_to_threshold": next(reached, None)}
 
 
 def write_tables(study: Study) -> None:

@@ -4,7 +4,6 @@ Every scalar stays text, or None if empty. YAML's own guesses (`1e-3` as text, `
 false) are wrong too often; the models that know what each key means do the converting.
 """
 
-import codecs
 import itertools
 import re
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from threepoint.errors import UserError
+from threepoint.storage import decode
 from threepoint.values import explain
 
 MAX_BYTES = 256 * 2**10
@@ -59,7 +59,7 @@ def read_document(path: Path) -> Document:
         raise UserError(f"cannot read the config {path}: {error.strerror}.") from None
     if len(raw) > MAX_BYTES:
         raise UserError(f"{path} is larger than the limit of {MAX_BYTES // 2**10} kB for a config.")
-    return parse_document(_decode(raw, path), str(path))
+    return parse_document(decode(raw, path), str(path))
 
 
 def parse_document(text: str, source: str) -> Document:
@@ -82,24 +82,6 @@ def parse_document(text: str, source: str) -> Document:
     document = Document(source)
     document.content = _convert(root, (), document, itertools.count())
     return document
-
-
-def _decode(raw: bytes, path: Path) -> str:
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:  # UTF-16 without its mark: a config starts with an ASCII character
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise UserError(f"{path} is not valid {encoding.upper()}. Save it as UTF-8.") from None
-        # A legacy code page. That is harmless in comments, and no valid value has such a character.
-        return raw.decode(encoding, errors="replace")
 
 
 def _convert(node: yaml.Node, path: KeyPath, document: Document, seen: "itertools.count[int]") -> Any:

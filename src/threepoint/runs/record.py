@@ -1,70 +1,51 @@
 """A run's folder: run.json, curve.csv and policy.npz."""
 
 import csv
-import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from threepoint.errors import UserError
-from threepoint.runs import packed
+from threepoint.runs import curve, packed
+from threepoint.runs.curve import Row
+from threepoint.runs.fields import RecordFields
 from threepoint.runs.job import Job
 from threepoint.simulation.policy import Policy
-from threepoint.storage import check_format, write_whole
+from threepoint.storage import decode, parse_json, write_whole
 
 FORMAT = 1
 RECORD, CURVE, POLICY = "run.json", "curve.csv", "policy.npz"
-_ESSENTIAL = ("env", "method", "seed", "settings", "status", "episodes", "env_steps", "budget", "stopped_by")
+_ADVICE = "Delete it, and the same command writes it again."
 
 
-class Row(NamedTuple):
-    """One evaluation on the curve."""
-
-    iteration: int
-    episodes: int
-    env_steps: int
-    paper_episodes: float
-    eval_return: float  # NaN if an episode was unstable
-
-
-def write_run(folder: Path, record: Mapping[str, Any], rows: Iterable[Row], policy: Policy) -> None:
+def write_run(folder: Path, record: Mapping[str, Any], rows: Sequence[Row], policy: Policy) -> None:
     """run.json goes last: once it is there, the others are."""
-    curve = "".join(",".join(map(str, row)) + "\n" for row in [Row._fields, *rows])
-    text = json.dumps({"format": FORMAT, **record}, indent=1) + "\n"
-    write_whole(
-        {folder / CURVE: curve.encode(), folder / POLICY: policy.to_bytes(), folder / RECORD: text.encode()}
-    )
+    text = json.dumps({"format": FORMAT, **record, "curve": curve.seal(rows)}, indent=1) + "\n"
+    files = {CURVE: curve.to_text(rows).encode(), POLICY: policy.to_bytes(), RECORD: text.encode()}
+    write_whole({folder / name: content for name, content in files.items()})
 
 
 def read_record(folder: Path) -> dict[str, Any] | None:
     """None if the folder holds no finished run."""
     path = folder / RECORD
-    advice = "Delete it, and the same command writes it again."
     try:
-        record = dict(json.loads(packed.read_bytes(path)))
+        record = parse_json(packed.read_bytes(path), FORMAT, path, _ADVICE)
     except (FileNotFoundError, NotADirectoryError):
         return None
-    except (OSError, TypeError, ValueError) as error:
-        raise UserError(f"{path} is damaged ({error}). {advice}") from None
-    check_format(record.get("format"), FORMAT, path)
-    if missing := [key for key in _ESSENTIAL if key not in record]:
-        raise UserError(f"{path} is damaged: it has no {missing[0]!r}. {advice}")
+    except OSError as error:
+        raise UserError(f"cannot read {path}: {error.strerror}.") from None
+    RecordFields.check(record, path, _ADVICE)
     return record
 
 
-def read_curve(folder: Path) -> list[Row]:
-    path = folder / CURVE
+def read_curve(folder: Path, record: Mapping[str, Any] | None = None) -> list[Row]:
+    """Checked against the folder's record, which a caller that has read it passes on."""
+    path, record = folder / CURVE, record or read_record(folder)
     try:
-        text = packed.read_bytes(path).decode()
-        header, *lines = csv.reader(io.StringIO(text))
-        if tuple(header) != Row._fields or not lines or not text.endswith("\n"):
-            raise ValueError("it is cut short, or has other columns")
-        return [Row(int(a), int(b), int(c), float(d), float(e)) for a, b, c, d, e in lines]
+        return curve.from_text(decode(packed.read_bytes(path), path), record)
     except (OSError, ValueError, csv.Error) as error:
-        raise UserError(
-            f"{path} is damaged ({error}). Delete it, and the same command writes it again."
-        ) from None
+        raise UserError(f"{path} is damaged ({error}). {_ADVICE}") from None
 
 
 def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:

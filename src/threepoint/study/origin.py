@@ -26,7 +26,7 @@ class Origin(NamedTuple):
 
     @classmethod
     def of_run(cls, folder: Path) -> "Origin | None":
-        stored = read_record(folder) or checkpoint.identity(folder)
+        stored = read_record(folder) or checkpoint.progress(folder)
         if stored is None:
             return None
         chosen = engine_of(stored) == MUJOCO and not stored.get("engine_obstacle")

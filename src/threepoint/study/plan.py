@@ -12,12 +12,11 @@ from threepoint.config.stack import Stack, refuse_too_many
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.job import Job
-from threepoint.simulation import MUJOCO
-from threepoint.storage import check_format, write_whole
+from threepoint.storage import write_whole
+from threepoint.study.manifest import FORMAT, read_manifest
 from threepoint.study.origin import Carried, Origin
 from threepoint.study.stored import Stored
 
-FORMAT = 1
 MANIFEST = "study.json"
 RESULTS = Path("results")
 
@@ -63,15 +62,8 @@ class Study:
 
     @classmethod
     def load(cls, folder: Path) -> "Study":
-        path = folder / MANIFEST
-        try:
-            manifest = dict(json.loads(path.read_bytes()))
-            check_format(manifest.get("format"), FORMAT, path)
-            return cls(folder, [Cell(**{"engine": MUJOCO, **cell}) for cell in manifest["cells"]])
-        except OSError as error:
-            raise UserError(f"{folder} is not a study's folder: {path}: {error.strerror}.") from None
-        except (KeyError, TypeError, ValueError) as error:
-            raise UserError(f"{path} is damaged ({error}). Delete it and run the study again.") from None
+        manifest = read_manifest(folder / MANIFEST)
+        return cls(folder, [Cell(**cell) for cell in manifest["cells"]])
 
 
 def task_folder(env: str) -> str:

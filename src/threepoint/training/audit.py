@@ -13,10 +13,11 @@ from pydantic import ValidationError
 
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.runs.curve import Row
 from threepoint.runs.job import IDENTITY, Job, engine_of, revisions
 from threepoint.runs.packed import load_policy
 from threepoint.runs.provenance import provenance
-from threepoint.runs.record import POLICY, RECORD, Row, read_curve, read_record
+from threepoint.runs.record import POLICY, RECORD, read_curve, read_record
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.training.evaluation import CONFIRMATION_EPISODES

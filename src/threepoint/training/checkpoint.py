@@ -56,11 +56,17 @@ def load(folder: Path) -> dict[str, Any] | None:
     return None
 
 
-def identity(folder: Path) -> dict[str, Any] | None:
-    """Whose checkpoint a folder holds. This only looks: damage is for `load` to report and mend."""
+def progress(folder: Path) -> dict[str, Any] | None:
+    """Whose checkpoint it is, and how far it has got. This only looks: damage is for `load` to mend."""
     for name in (LATEST, PREVIOUS):
         with contextlib.suppress(UserError, KeyError):
-            return dict(_read(folder / name)["identity"])
+            state = _read(folder / name)
+            spent = {key: state["counter"][key] for key in ("episodes", "env_steps")}
+            return {
+                **state["identity"],
+                **spent,
+                "episodes_to_threshold": state["evaluator"]["episodes_to_threshold"],
+            }
     return None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from threepoint.runs.record import Row
+from threepoint.runs.curve import Row
 from threepoint.simulation.counter import Counter, Simulate
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.policy import Policy

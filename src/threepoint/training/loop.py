@@ -78,7 +78,7 @@ class Run:
             job,
             folder,
             watch,
-            identity | {"given": job.given},
+            identity | {"given": job.given} | job.limits(),
         )
         task, settings, kind = engine.task, job.method_settings(), METHODS[job.method]
         directions, training, evaluation = streams(job.seed)
@@ -185,7 +185,6 @@ class Run:
         missed = "diverged" if stopped_by == "divergence" else "budget"
         return {
             **self._identity,
-            **self.job.limits(),
             "status": missed if evaluator.episodes_to_threshold is None else "reached",
             "stopped_by": stopped_by,
             "episodes": counter.episodes,

@@ -1,6 +1,7 @@
 """The plan behind one call of Snakemake: the files to ask for, and the runs behind each."""
 
 import contextlib
+import itertools
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -15,7 +16,7 @@ from threepoint.methods import METHODS
 from threepoint.runs.job import Job, engine_of
 from threepoint.runs.lock import lock
 from threepoint.runs.record import finished_record, read_record
-from threepoint.study import cost
+from threepoint.study import cost, limits
 from threepoint.study.plan import MANIFEST, Study, plan_study, task_folder
 from threepoint.study.tuning import Search, Tuning, plan_tuning, tuning_folder
 from threepoint.tasks import without_opengl
@@ -83,10 +84,12 @@ class Context:
         """Checks every stored run before anything is simulated, and says what the rest will cost."""
         if not self.call.is_main:
             return []
-        study, runs = self.study, self.study.runs()
+        study, runs = self.study, dict(itertools.starmap(limits.run_for, self.study.runs().items()))
         self._in_use.add(study.folder)
         sys.stderr.writelines(f"{notice}\n" for notice in study.notices)
         left = self._unfinished(runs)
+        if shorter := sum(run.folder.is_relative_to(study.folder / limits.SHORTER) for run in left):
+            print(limits.notice(shorter), file=sys.stderr)
         self._unfinished_seconds += (seconds := Batch(left).seconds)
         self._announce(f"Study {study.folder.name}: {len(left):,} of {len(runs):,} runs to do", seconds)
         unchanged = not left and stamps.is_stored(study)

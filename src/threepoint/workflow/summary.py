@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from threepoint.errors import UserError
+from threepoint.study import limits
 from threepoint.study.plan import Study
 
 
@@ -30,8 +32,19 @@ def write_partial_tables(folder: Path) -> str:
     from threepoint.analysis.thresholds import threshold_table
     from threepoint.analysis.typeset import markdown, write_thresholds
 
-    table = threshold_table(gather(Study.load(folder))[0])
-    write_thresholds(table, folder)
-    if table["missing"].any():  # outdated now, and its absence has the workflow make the whole table again
-        (folder / "reports" / "thresholds.html").unlink(missing_ok=True)
-    return f"{markdown(table)}\nWrote {folder}/tables/thresholds.csv, .md and .tex"
+    study = Study.load(folder)
+    table = threshold_table(gather(study)[0])
+    lines = [markdown(table)]
+    if cut := limits.count_provisional(study.runs()):
+        lines.append(limits.notice(cut))
+    try:
+        write_thresholds(table, folder)
+        # The report is outdated now, and its absence has the workflow make the whole table again.
+        if table["missing"].any() or cut:
+            (folder / "reports" / "thresholds.html").unlink(missing_ok=True)
+        lines.append(f"Wrote {folder}/tables/thresholds.csv, .md and .tex")
+    except (UserError, OSError) as error:
+        lines.append(
+            f"It is not saved in {folder}/tables: {getattr(error.__cause__ or error, 'strerror', error)}."
+        )
+    return "\n".join(lines)
