@@ -18,6 +18,7 @@ rule all:
     input:
         lambda wildcards: PLAN.study_markers,
         rules.thresholds.output,
+        rules.comparison.output,
         rules.rewards.output,
         rules.repeats.output,
         rules.theory.output if PLAN.study.theory else [],

@@ -1,8 +1,10 @@
 """One look for every figure."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
-import seaborn as sns
+import matplotlib
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours without their yellow, which fades on white, then three of Paul Tol's.
@@ -23,26 +25,40 @@ COLOURS = dict(zip(_METHODS, PALETTE, strict=False))
 # Markers tell the methods apart where colour cannot, as in a grey print.
 MARKERS = dict(zip(_METHODS, "osv^DPX<>*", strict=True))
 
+_RC: Any = {
+    "axes.labelsize": 9,
+    "axes.linewidth": 0.8,
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 9,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 110,
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.8,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "savefig.dpi": 200,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+
 
 def use() -> None:
-    sns.set_theme(
-        context="paper",
-        style="ticks",
-        palette=list(PALETTE),
-        rc={
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "figure.constrained_layout.use": True,
-            "figure.dpi": 110,
-            "legend.frameon": False,
-            "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-            "savefig.dpi": 200,
-        },
-    )
+    """For the rest of the process."""
+    matplotlib.rcParams.update(_RC)
+
+
+def context() -> AbstractContextManager[None]:
+    """For one figure, which leaves the user's rcParams as they were."""
+    return matplotlib.rc_context(_RC)
 
 
 def save(figure: Figure, stem: str | Path) -> None:
     """Write `stem`.pdf and `stem`.png, without a date so that the same figure gives the same bytes."""
     Path(stem).parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
-    figure.savefig(f"{stem}.png")
+    with context():
+        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+        figure.savefig(f"{stem}.png")

@@ -8,12 +8,13 @@ import pytest
 from support import study_of, write_made_up_run
 
 from threepoint import style
+from threepoint.analysis.latex import latex
 from threepoint.analysis.repeats import repeats_figure
 from threepoint.analysis.rewards import reward_figure
 from threepoint.analysis.runs import gather, read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import rank_trials, winners_config
-from threepoint.analysis.typeset import latex, markdown
+from threepoint.analysis.typeset import markdown
 from threepoint.config.sources import Config
 from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
@@ -89,7 +90,7 @@ def test_a_truncated_record_is_named(study, name):
 
 def test_names_stay_text(study):
     table = threshold_table(gather(study)[0]).assign(env=r"my_mod:<b>|$\x&")
-    assert r"my\_mod:\textless{}b\textgreater{}|\$\textbackslash{}x\&" in latex(table)
+    assert r"my\_mod:\textless{}b\textgreater{}\textbar{}\$\textbackslash{}x\&" in latex(table)
     assert r"my\_mod:&lt;b>\|\$\\x&amp;" in markdown(table)
 
 

@@ -112,7 +112,14 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
     assert jobs(run(checkout, "-n", *mine)) == {"rewards": 1, "all": 1, "total": 2}
     with (checkout / "src" / "threepoint" / "style.py").open("a") as style:
         style.write("\n")
-    assert jobs(run(checkout, "-n", *mine)).keys() == {"thresholds", "rewards", "repeats", "all", "total"}
+    assert jobs(run(checkout, "-n", *mine)).keys() == {
+        "thresholds",
+        "comparison",
+        "rewards",
+        "repeats",
+        "all",
+        "total",
+    }
 
     refusal = run(checkout, *mine, "--config", "settings={step: 0.7}", status=2)
     assert "holds a run with other settings: step" in refusal and "Traceback" not in refusal

@@ -36,6 +36,20 @@ rule thresholds:
         "job notebook " "{input.notebook:q} {output.notebook:q} {output.html:q} {params.folder:q} &> {log:q}"
 
 
+use rule thresholds as comparison with:
+    input:
+        rules.gather.output,
+        notebook=notebook("comparison"),
+    output:
+        in_report(f"{STUDY}/tables/comparison.csv", "comparison", "Tables"),
+        f"{STUDY}/tables/comparison.md",
+        f"{STUDY}/tables/solved.csv",
+        figure(STUDY, "solved-episodes"),
+        **reports(STUDY, "comparison"),
+    log:
+        f"{STUDY}/logs/comparison.log",
+
+
 use rule thresholds as rewards with:
     input:
         rules.gather.output,

@@ -1,12 +1,20 @@
-"""How methods are named in print, and which K stands for a task."""
+"""How methods are named in print, which K stands for a task, and which rows are shown."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, TypeVar
 
 import pandas as pd
+from pydantic import ValidationError
 
 from threepoint.config import defaults
+from threepoint.config.presentation import Shown, pick
+from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.values import explain
 
+Options = TypeVar("Options", bound=Shown)
+
+BASELINE_MARK = "(threepoint)"
 _CONTROL_LABELS = {"ars-v2t-clipped": "ARS V2-t, clipped", "ars-v2t-alike": "ARS V2-t, BTP's policy"}
 
 
@@ -15,11 +23,56 @@ def label(method: str) -> str:
     return METHODS[method].label if method in METHODS else _CONTROL_LABELS.get(method, method)
 
 
+def labels(table: pd.DataFrame) -> dict[str, str]:
+    """For each method of a table, in its order. Those that are taken from the published runs are marked."""
+    borrowed = baselines(table).drop_duplicates("method").itertuples()
+    marked = {row.method: f"{label(row.base_method)} {BASELINE_MARK}" for row in borrowed}
+    return {method: marked.get(method) or label(method) for method in table["method"].unique()}
+
+
+def baselines(table: pd.DataFrame) -> pd.DataFrame:
+    return table.dropna(subset="baseline") if "baseline" in table else table[:0]
+
+
 def has_repeats(table: pd.DataFrame) -> pd.Series:
-    """Which rows belong to a method that has a K."""
-    return table["base_method"].isin([name for name, kind in METHODS.items() if kind.has_repeats])
+    """Which rows belong to a method that has a K. A user's method is judged by its runs, and not imported."""
+    ours = [name for name, kind in METHODS.items() if kind.has_repeats]
+    return table["base_method"].isin([*ours, *table.loc[table["repeats"] > 1, "base_method"]])
 
 
 def main_repeats(env: str, available: Collection[int]) -> int:
     """The K that is nearest to the paper's."""
     return min(available, key=lambda k: abs(k - defaults.repeats(env, "smtp")))
+
+
+def rows_by_repeats(task: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
+    """One task's cells for each K, which is 0 if none has any. A method without one stands at the paper's."""
+    with_k = has_repeats(task)
+    ks = sorted(task.loc[with_k, "repeats"].unique())
+    main = main_repeats(task["env"].iloc[0], ks) if ks else 0
+    for k in ks or [main]:
+        yield k, task[task["repeats"].where(with_k, main) == k]
+
+
+def configured(
+    model: type[Options], stored: Mapping[str, Any], table: pd.DataFrame, /, **given: Any
+) -> Options:
+    """The options of a study's config, beneath those given. It may name a baseline that has no runs."""
+    methods = [name for name in stored.get("methods", ()) if name in set(table["method"])]
+    try:
+        return model.model_validate({**stored, "methods": methods or None, **given})
+    except ValidationError as error:
+        raise UserError(explain(error.errors()[0])[1]) from None
+
+
+def select(table: pd.DataFrame, shown: Shown, by_method: bool = False) -> pd.DataFrame:
+    """The rows that are to be shown, task by task or method by method, in the order of their names."""
+    places = {}
+    for column, kind, names in ("env", "task", shown.envs), ("method", "method", shown.methods):
+        present = list(table[column].unique())
+        picked = dict.fromkeys(pick(kind, name, present) for name in names or present)
+        places[column] = table[column].map({name: place for place, name in enumerate(picked)})
+    order = pd.DataFrame(places).reset_index(drop=True).dropna()
+    if order.empty:
+        raise UserError("the study has none of those methods on those tasks.")
+    return table.iloc[order.sort_values("method" if by_method else ["env", "method"], kind="stable").index]

@@ -1,34 +1,105 @@
-"""What the figures share: a grid of panels, each method's colour and marker, and the legend."""
+"""What the figures share: a grid of panels, each method's colour and marker, the axes and the legend."""
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import cycle
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle, product
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from threepoint import style
-from threepoint.analysis.labels import label
+from threepoint.analysis.labels import has_repeats, labels, main_repeats
+from threepoint.analysis.runs import CELL
+from threepoint.errors import UserError
 
 NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 THRESHOLD_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.9}
 _FAR = 4  # times the height of the data
+_NARROWEST_PANEL = 2.1  # inches
+
+Look = dict[str, Any]
+Target = Axes | Iterable[Axes] | None
+
+
+@contextmanager
+def sheet(
+    count: int, columns: int = 3, width: float | None = None, ax: Target = None
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """Panels to draw in: the user's, in the user's style, or else new ones in ours."""
+    if ax is not None:
+        grid = [ax] if isinstance(ax, Axes) else list(np.ravel(np.array(list(ax), dtype=object)))
+        if len(grid) != count or not all(isinstance(axes, Axes) for axes in grid):
+            raise UserError(f"this figure needs {count} axes in ax, not {len(grid)}. envs chooses its tasks.")
+        yield grid[0].figure.figure, grid
+        return
+    columns = min(count, 2 if count == 4 and columns == 3 else columns)
+    if width:
+        columns = max(1, min(columns, int(width / _NARROWEST_PANEL)))
+    width, rows = width or max(3.2 * columns, 4.8), math.ceil(count / columns)
+    # Outside the context, which on leaving would undo what a notebook's first figure switches on.
+    figure = plt.figure(figsize=(width, min(2.5, 0.45 * width / columns + 0.9) * rows), layout="constrained")
+    with style.context():
+        yield figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
 def panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    """For a program that is ours alone: the style stays on."""
     style.use()
-    columns = min(count, 2 if count == 4 and columns == 3 else columns)
-    rows = math.ceil(count / columns)
-    figure, grid = plt.subplots(
-        rows, columns, figsize=(max(3.2 * columns, 4.8), 2.5 * rows + 0.4), squeeze=False
-    )
-    for axes in grid.flat[count:]:
-        axes.remove()
-    return figure, list(grid.flat[:count])
+    with sheet(count, columns) as made:
+        return made
+
+
+def notice(text: str, ax: Target = None) -> Figure:
+    """Stands in for a figure that has nothing to show."""
+    with sheet(1, ax=ax) as (figure, (axes,)):
+        write_over(axes, text)
+    return figure
+
+
+def write_over(axes: Axes, text: str) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
+
+
+def finished_cells(task: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each method's runs at the K nearest to the paper's. A cell with a missing seed is left out."""
+    whole = task["status"].ne("missing").groupby([task[key] for key in CELL]).transform("all")
+    return {
+        str(method): runs[runs["repeats"] == main_repeats(task["env"].iloc[0], runs["repeats"].unique())]
+        for method, runs in task[whole].groupby("method", sort=False)
+    }
+
+
+def title(env: object, cells: Iterable[pd.DataFrame]) -> str:
+    ks = sorted({cell["repeats"].iloc[0] for cell in cells if has_repeats(cell).any()})
+    return as_text(f"{env}, K = {', '.join(map(str, ks))}" if ks else str(env))
+
+
+def as_text(name: str) -> str:
+    return name.replace("$", r"\$")  # or Matplotlib would read it as a formula
+
+
+def format_counts(axes: Axes, name: str, log: bool) -> None:
+    """The horizontal axis, once the data are drawn. Thousands become k where they would crowd."""
+    axes.set_xlabel(name)
+    if log:
+        axes.set_xscale("log")
+        low, high = axes.get_xlim()
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if high < 15 * low else (1, 3) if high < 99 * low else (1,))
+        )
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_xlim(left=0)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+    axes.xaxis.set_major_formatter(NUMBERS if axes.get_xlim()[1] < 9000 else EngFormatter(sep=""))
 
 
 def mark_thresholds(axes: Axes, thresholds: Iterable[float]) -> None:
@@ -44,35 +115,54 @@ def mark_thresholds(axes: Axes, thresholds: Iterable[float]) -> None:
         axes.update_datalim([(0, highest + 0.15 * (highest - lowest))], updatex=False)  # room for the words
         axes.autoscale_view()
         words = f"↑ Threshold: {' and '.join(far)}"
-        axes.text(0.03, 0.99, words, color=THRESHOLD_LINE["color"], va="top", transform=axes.transAxes)
+        colour = THRESHOLD_LINE["color"]
+        axes.text(0.03, 0.99, words, color=colour, size="small", va="top", transform=axes.transAxes)
 
 
-def notice(text: str) -> Figure:
-    """Stands in for a figure that has nothing to show."""
-    figure, (axes,) = panels(1)
-    axes.set_axis_off()
-    axes.text(0.5, 0.5, text, ha="center")
-    return figure
-
-
-def looks(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A variant, or a method of the user's, takes a colour that no other in the study has."""
-    methods = list(dict.fromkeys(methods))
-    taken = {style.COLOURS.get(method) for method in methods}
-    colours = cycle([colour for colour in reversed(style.PALETTE) if colour not in taken])
-    markers = cycle([marker for marker in "*hpd" if marker not in map(style.MARKERS.get, methods)])
-    return {
-        method: {
-            "color": style.COLOURS.get(method) or next(colours),
-            "marker": style.MARKERS.get(method) or next(markers),
+def looks(table: pd.DataFrame) -> dict[str, Look]:
+    """A label, a colour and a marker for each method. No two share a marker, so colour is never needed."""
+    names = labels(table)
+    free = [colour for colour in reversed(style.PALETTE) if colour not in map(style.COLOURS.get, names)]
+    colours = cycle(free or style.PALETTE)
+    shapes = [
+        shape for shape in reversed(style.MARKERS.values()) if shape not in map(style.MARKERS.get, names)
+    ]
+    halves = product(("none", "left", "bottom", "right", "top"), "osD^v")
+    markers = cycle([*(("full", shape) for shape in shapes), *halves])
+    found = {}
+    for method, name in names.items():
+        fill, shape = ("full", style.MARKERS[method]) if method in style.MARKERS else next(markers)
+        colour = style.COLOURS.get(method) or next(colours)
+        size = 7 if shape == "*" else 4.5  # a star is mostly gaps
+        found[method] = {
+            "label": as_text(name),
+            "color": colour,
+            "marker": shape,
+            "fillstyle": fill,
+            "markersize": size,
+            "markeredgewidth": 0.6,
         }
-        for method in methods
-    }
+    return found
 
 
-def add_legend(figure: Figure, methods: dict[str, dict[str, Any]], extras: Sequence[Line2D] = ()) -> None:
-    handles = [*(Line2D([], [], label=label(method), **look) for method, look in methods.items()), *extras]
-    inches = 0.55 + 0.065 * max(len(str(handle.get_label())) for handle in handles)
-    fitting = max(1, int(figure.get_figwidth() / inches))
-    columns = math.ceil(len(handles) / math.ceil(len(handles) / fitting))
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+def staggered(index: int) -> tuple[int, int]:
+    """Where along a line of 200 points its markers go, so that equal curves both show."""
+    return 10 + 7 * index % 40, 40
+
+
+def add_legend(figure: Figure, entries: Iterable[Look], inside: Sequence[Axes] = ()) -> None:
+    """Below the figure, which grows by it; or, where the figure is the user's, in the first of its axes."""
+    handles = [Line2D([], [], **look) for look in entries]
+    if not handles:
+        return
+    if inside:
+        inside[0].legend(handles=handles, fontsize="x-small", frameon=False, labelspacing=0.3)
+        return
+    for rows in range(1, len(handles) + 1):
+        columns = math.ceil(len(handles) / rows)
+        legend = figure.legend(handles=handles, loc="outside lower center", ncols=columns, columnspacing=1.2)
+        box = legend.get_window_extent()
+        if box.width <= figure.bbox.width or columns == 1:
+            break
+        legend.remove()
+    figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)

@@ -11,6 +11,7 @@ from threepoint.runs.curve import Row
 from threepoint.storage import write_whole
 from threepoint.study.limits import outcome_of
 from threepoint.study.plan import Study
+from threepoint.study.published import with_baselines
 
 CELL = ["env", "method", "repeats"]
 RUN = [*CELL, "seed"]
@@ -22,13 +23,14 @@ _DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes"
 def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A run that has not finished gets the status `missing`. One that went further ends at the limits."""
     runs, curves = [], []
-    for cell in study.cells:
-        for folder, job in cell.runs(study.folder):
-            key = (cell.env, cell.name, cell.repeats, job.seed)
+    for name, cell, source in with_baselines(study):
+        for folder, job in cell.runs(source):
+            key = (cell.env, name, cell.repeats, job.seed)
             planned = {
                 "threshold": job.settings["threshold"],
                 "budget": job.budget,
                 "max_steps": job.max_steps,
+                "baseline": None if source == study.folder else source.name,
             }
             outcome: dict[str, Any] = {"status": "missing"}
             if finished := outcome_of(folder, job):
@@ -38,6 +40,7 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
             )
     columns = [*RUN, "base_method", "threshold", "budget", "max_steps", *_OUTCOME, *_DETAILS]
+    columns.append("baseline")
     counts = dict.fromkeys(
         ["max_steps", "episodes", "env_steps", "episodes_to_threshold", "unstable_episodes"], "Int64"
     )

@@ -1,5 +1,6 @@
 """The paper's table: episodes to the threshold, with one row for each cell."""
 
+import io
 from functools import cache
 from typing import Any
 
@@ -8,25 +9,50 @@ import pandas as pd
 
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import CELL
+from threepoint.errors import UserError
+from threepoint.methods import METHODS
 from threepoint.resources import CONFIG
+from threepoint.values import whole
 
 _STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", "paper_episodes_median"]
 
 
 @cache
 def published_table() -> pd.DataFrame:
-    """The paper's counts as text, by task and method."""
-    published = pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
+    """The paper's counts as text, by task and method, however a spreadsheet has saved them."""
+    path = CONFIG / "published-episodes.csv"
+    text = path.read_text(encoding="utf-8-sig").strip()
+    separator = max(",;\t", key=text.partition("\n")[0].count)
+    published = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, skipinitialspace=True)
+    published = published.dropna(how="all").rename(columns=str.strip).fillna("").map(str.strip)
+    for column in published.columns.drop("task"):
+        try:
+            published[column] = published[column].map(_paper_entry)
+        except ValueError as error:
+            raise UserError(f"{path}: in the column {column}, {error}.") from None
     return published.set_index(published["task"] + "-v5")
 
 
+def _paper_entry(text: str) -> str:
+    return text.lower() if text.lower() in ("not reached", "not reported") else str(whole(text))
+
+
+@cache
+def _paper_row(env: str) -> dict[str, str]:
+    """It goes with the paper's tasks as we rebuilt them, and with their latest version."""
+    rows = published_table().to_dict("records")
+    return next((row for row in rows if env in (f"{row['task']}2018-v0", f"{row['task']}-v5")), {})
+
+
 def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
-    published, rows = published_table(), []
+    rows = []
     for (env, method, repeats), cell in runs.groupby(CELL, sort=False):
-        row = {"env": env, "method": method, "repeats": repeats, **_summarise(cell), "published": None}
+        row = {"env": env, "method": method, "repeats": repeats, **_summarise(cell)}
+        paper = _paper_row(env)
         # A count at another threshold is not comparable with the paper's.
-        if env in published.index and row["threshold"] == float(published.at[env, "threshold"]):
-            row["published"] = published.drop(columns=["task", "threshold"]).loc[env].get(method)
+        comparable = paper and row["threshold"] == float(paper["threshold"]) and method in METHODS
+        row["published"] = paper.get(method) if comparable else None
+        row["baseline"] = cell["baseline"].iloc[0] if "baseline" in cell else None
         rows.append(row)
     return pd.DataFrame(rows).astype({"max_steps": "Int64"})
 

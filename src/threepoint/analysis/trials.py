@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import yaml
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from threepoint.analysis.labels import label
@@ -79,7 +78,7 @@ def winners_config(trials: pd.DataFrame) -> str:
 
 def trials_figure(trials: pd.DataFrame) -> Figure:
     """For each search, the trials' best reward against the first searched setting, at their last rung."""
-    searches, methods = trials.groupby(SEARCH, sort=False), looks(trials["method"])
+    searches, methods = trials.groupby(SEARCH, sort=False), looks(trials)
     figure, grid = panels(searches.ngroups, columns=4 if searches.ngroups > 6 else 3)
     for axes, ((env, method), search) in zip(grid, searches, strict=True):
         last = search.sort_values("rung").drop_duplicates("trial", keep="last")
@@ -93,7 +92,7 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
             axes.xaxis.set_major_formatter(NUMBERS)
             axes.xaxis.set_minor_formatter(NullFormatter())
         for rung, rows in last.groupby("rung"):
-            axes.plot(values[rows.index], rows["best_return_mean"], **methods[method], **_rung_look(rung))
+            axes.plot(values[rows.index], rows["best_return_mean"], **methods[method] | _rung_look(rung))
         winner = winners(last)
         axes.plot(values[winner.index], winner["best_return_mean"], **_WINNER)
         mark_thresholds(axes, search["threshold"].dropna().unique())
@@ -101,11 +100,11 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
         axes.margins(0.08)
         axes.yaxis.set_major_formatter(NUMBERS)
     extras = [
-        Line2D([], [], label=f"{share:.0%} run", color="0.25", marker="o", **_rung_look(rung))
+        {"label": f"{share:.0%} run", "color": "0.25", "marker": "o", **_rung_look(rung)}
         for rung, (share, _) in enumerate(RUNGS)
     ]
-    extras += [Line2D([], [], label="Winner", **_WINNER), Line2D([], [], label="Threshold", **THRESHOLD_LINE)]
-    add_legend(figure, {}, extras)
+    extras += [{"label": "Winner", **_WINNER}, {"label": "Threshold", **THRESHOLD_LINE}]
+    add_legend(figure, extras)
     return figure
 
 

@@ -1,40 +1,67 @@
-"""The threshold table in the paper's shape, as Markdown and as LaTeX."""
+"""The threshold table in the paper's shape, and the comparison, as Markdown."""
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from threepoint.analysis.labels import has_repeats, label, main_repeats
+from threepoint.analysis.comparison import comparison_table, solved_table
+from threepoint.analysis.labels import BASELINE_MARK, baselines, configured, labels, rows_by_repeats
+from threepoint.analysis.latex import latex
+from threepoint.analysis.statistics import FEWEST_SEEDS, Estimate, median_confidence
+from threepoint.config.presentation import TableOptions
 from threepoint.storage import write_whole
+from threepoint.study.plan import Study
 
 NOTE = (
     "Episodes to the threshold: the median of the seeds with its 95% interval, if more than half "
     "reached it; the mean, if all did; and how many seeds reached it in the budget. "
     "The paper gives means, on the -v1 tasks."
 )
-_TEX_WORDS = {
-    "\\": "textbackslash",
-    "^": "textasciicircum",
-    "~": "textasciitilde",
-    "<": "textless",
-    ">": "textgreater",
-}
+COMPARISON_NOTE = (
+    "Parentheses say how many seeds reached the threshold, and brackets hold 95% intervals. The ratio is the "
+    "method's median over the other's, so below 1 it needs fewer episodes. The chance to win is that a seed "
+    "of the method needs fewer episodes than one of the other; on a task without a threshold, that its best "
+    f"return is higher. The verdict follows that chance's interval, which takes {FEWEST_SEEDS} seeds of each."
+)
 
 Grid = list[list[list[str]]]  # rows of cells of lines
 
 
 def write_thresholds(table: pd.DataFrame, study_folder: str | Path) -> None:
-    texts = {"csv": table.to_csv(index=False), "md": markdown(table), "tex": latex(table)}
-    write_whole(
-        {Path(study_folder, "tables", f"thresholds.{kind}"): text.encode() for kind, text in texts.items()}
-    )
+    """The LaTeX follows the options of the study's config."""
+    options = configured(TableOptions, Study.load(Path(study_folder)).table, table)
+    texts = {"csv": table.to_csv(index=False), "md": markdown(table), "tex": latex(table, options)}
+    _write(study_folder, {f"thresholds.{kind}": text for kind, text in texts.items()})
+
+
+def write_comparison(runs: pd.DataFrame, study_folder: str | Path) -> str:
+    """Returns the Markdown."""
+    comparison = comparison_table(runs)
+    texts: dict[str, str] = {
+        "comparison.csv": comparison.to_csv(index=False),
+        "comparison.md": comparison_markdown(comparison, labels(runs)),
+        "solved.csv": solved_table(runs).to_csv(index=False),
+    }
+    _write(study_folder, texts)
+    return texts["comparison.md"]
+
+
+def _write(study_folder: str | Path, texts: Mapping[str, str]) -> None:
+    write_whole({Path(study_folder, "tables", name): text.encode() for name, text in texts.items()})
 
 
 def markdown(table: pd.DataFrame) -> str:
-    return f"{markdown_grid(table)}\n\n{NOTE}\n"
+    notes = [NOTE]
+    for seeds in sorted(set(table.loc[table["median_low"].notna(), "seeds"])):
+        if (confidence := median_confidence(seeds)) < 0.95:
+            notes.append(f"With {seeds} seeds the interval is their range, and covers only {confidence:.0%}.")
+    if len(baselines(table)):
+        notes.append(f"{BASELINE_MARK} marks our published runs, cut at this study's budget.")
+    return f"{markdown_grid(table)}\n\n{' '.join(notes)}\n"
 
 
 def markdown_grid(table: pd.DataFrame) -> str:
@@ -48,33 +75,45 @@ def markdown_rows(rows: list[list[str]], aligned: bool = True) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in ruled)
 
 
-def latex(table: pd.DataFrame) -> str:
-    def cell(lines: list[str]) -> str:
-        # The braces keep a line that starts with [ from being read as the argument of \\.
-        stacked = r" \\ ".join("{" + _escape_latex(line) + "}" for line in lines)
-        return rf"\begin{{tabular}}[t]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
+def comparison_markdown(comparison: pd.DataFrame, names: Mapping[str, str]) -> str:
+    """`names` has each method's label."""
+    if comparison.empty:
+        return "No task of this study has two methods to compare.\n"
 
-    header, *rows = grid = _grid(table)
-    lines = [f"% Needs booktabs. {NOTE}", rf"\begin{{tabular}}{{l{'c' * (len(header) - 1)}}}", r"\toprule"]
-    for row in grid:
-        if row is not header:
-            lines.append(r"\midrule" if row[0] or row is rows[0] else r"\addlinespace")
-        lines.append(" & ".join(map(cell, row)) + r" \\")
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+    def side(method: str, repeats: int, reached: int, seeds: int, measure: str) -> str:
+        name = names[method] + (f", K = {repeats}" if repeats > 1 else "")
+        return f"{name} ({reached}/{seeds})" if measure == "episodes" else name
+
+    rows = [["Task", "Method", "Against", "Ratio of episodes", "Chance to win", "Verdict"]]
+    for row in comparison.itertuples():
+        few = row.verdict == "too few seeds"
+        ours = side(row.method, row.repeats, row.reached, row.seeds, row.measure)
+        theirs = side(row.against, row.against_repeats, row.against_reached, row.against_seeds, row.measure)
+        ratio = _estimate_text(Estimate(row.ratio, row.ratio_low, row.ratio_high), ".2f", few)
+        chance = _estimate_text(
+            Estimate(row.probability, row.probability_low, row.probability_high), ".0%", few
+        )
+        rows.append([_escape_markdown(text) for text in (row.env, ours, theirs, ratio, chance, row.verdict)])
+    return f"{markdown_rows(rows)}\n\n{COMPARISON_NOTE}\n"
+
+
+def _estimate_text(estimate: Estimate, spec: str, alone: bool) -> str:
+    value, low, high = (f"{number:{spec}}".replace("inf", "∞") for number in estimate)
+    if not math.isnan(estimate.value):
+        return value if alone else f"{value} [{low} to {high}]"
+    return (
+        f"at least {low}" if estimate.low > 0 else f"at most {high}" if math.isfinite(estimate.high) else ""
+    )
 
 
 def _grid(table: pd.DataFrame) -> Grid:
-    methods = list(table["method"].unique())
-    grid: Grid = [[["Task"], ["Threshold"], ["K"], *([label(method)] for method in methods)]]
+    methods = labels(table)
+    grid: Grid = [[["Task"], ["Threshold"], ["K"], *([name] for name in methods.values())]]
     for env, cells in table.groupby("env", sort=False):
-        ks = sorted(cells.loc[has_repeats(cells), "repeats"].unique())
-        # A method without a K stands in the row of the paper's K.
-        main = main_repeats(env, ks) if ks else 0
-        rows_of = cells["repeats"].where(has_repeats(cells), main)
         thresholds = ["none" if math.isnan(value) else f"{value:,g}" for value in cells["threshold"].unique()]
         heading = [[env], thresholds]
-        for k in ks or [main]:
-            found = {cell.method: _describe(cell) for cell in cells[rows_of == k].itertuples()}
+        for k, row in rows_by_repeats(cells):
+            found = {cell.method: _describe(cell, len(thresholds) > 1) for cell in row.itertuples()}
             absent = {method: [] if method in set(cells["method"]) else ["not run"] for method in methods}
             grid.append([*heading, [str(k)] if k else [], *(found.get(m, absent[m]) for m in methods)])
             heading = [[], []]
@@ -101,7 +140,7 @@ def median_text(cell: Any) -> str:
     return f"{text} [{cell.median_low:,.0f} to {high}]"
 
 
-def _describe(cell: Any) -> list[str]:
+def _describe(cell: Any, with_threshold: bool) -> list[str]:
     if cell.seeds == 0:
         return ["missing"]
     limit = budget_text(cell)
@@ -111,14 +150,9 @@ def _describe(cell: Any) -> list[str]:
     lines = [median] if (median := median_text(cell)) else []
     if not math.isnan(cell.episodes_mean) and cell.seeds > 1:
         lines.append(f"mean {cell.episodes_mean:,.0f}")
-    return [*lines, f"{cell.reached}/{cell.seeds} in {limit}", *missing]
+    goal = f" to {cell.threshold:,g}" if with_threshold else ""
+    return [*lines, f"{cell.reached}/{cell.seeds}{goal} in {limit}", *missing]
 
 
 def _escape_markdown(text: str) -> str:
     return re.sub(r"([\\|*_`$])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
-
-
-def _escape_latex(text: str) -> str:
-    return re.sub(
-        r"[\\^~<>&%$#_{}]", lambda m: f"\\{_TEX_WORDS[m[0]]}{{}}" if m[0] in _TEX_WORDS else f"\\{m[0]}", text
-    )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from threepoint.config.presentation import PlotOptions, TableOptions
 from threepoint.values import Budget, Count, EngineName, NoneFromText, Number, Seed, Strict, amount, whole
 
 MAX_JOBS = 50_000
@@ -118,3 +119,6 @@ class StudyFile(Choices):
     variants: dict[Name, dict[str, Any]] = {}
     overrides: Annotated[list[Override], BeforeValidator(_as_list)] = []
     theory: bool = False
+    baselines: Names = []
+    plot: PlotOptions = PlotOptions()
+    table: TableOptions = TableOptions()

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from threepoint.config import defaults
-from threepoint.config.columns import Columns
+from threepoint.config.columns import Columns, resolve_method
 from threepoint.config.merge import SEARCH, SETTINGS, Author, Choice
+from threepoint.config.presentation import baseline_name
 from threepoint.config.rows import Rows
 from threepoint.config.rules import LayerReader, Rule
 from threepoint.config.schema import MAX_JOBS, distinct
 from threepoint.config.settings import check_alone
 from threepoint.config.sources import Layer, shipped
-from threepoint.errors import UserError
+from threepoint.errors import UserError, at
 from threepoint.methods import METHODS
 
 
@@ -38,8 +39,22 @@ class Stack:
 
     def last(self, key: str) -> Any:
         """The value of a key that is the whole study's."""
+        return getattr(self._last_with(key).keys, key)
+
+    def _last_with(self, key: str) -> Layer:
         having = (layer for layer in reversed(self._layers) if key in layer.keys.model_fields_set)
-        return getattr(next(having, self._layers[0]).keys, key)
+        return next(having, self._layers[0])
+
+    def presentation(self) -> dict[str, Any]:
+        """The keys that shape the tables and figures and no run, with their names resolved."""
+        with at(f"{self._last_with('baselines').document.place('baselines')}: baselines"):
+            baselines = list(dict.fromkeys(map(resolve_method, self.last("baselines"))))
+        methods = [*self._names, *(baseline_name(method, self._names) for method in baselines)]
+        found: dict[str, Any] = {"baselines": baselines}
+        for key in ("plot", "table"):
+            with at(f"{self._last_with(key).document.place(key)}: {key}"):
+                found[key] = self.last(key).stored(self._rows.names, methods)
+        return found
 
     def choices(self) -> Iterator[Choice]:
         """For each task and method that is not skipped."""

@@ -19,6 +19,7 @@ from threepoint.study.stored import Stored
 
 MANIFEST = "study.json"
 RESULTS = Path("results")
+_PRESENTATION = "baselines", "plot", "table"
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,16 @@ class Study:
     cells: list[Cell]
     theory: bool = False
     notices: list[str] = field(default_factory=list, compare=False)  # for the user, one line each
+    baselines: list[str] = field(default_factory=list)
+    plot: dict[str, Any] = field(default_factory=dict)
+    table: dict[str, Any] = field(default_factory=dict)
 
     def runs(self) -> dict[Path, Job]:
         return {folder: job for cell in self.cells for folder, job in cell.runs(self.folder)}
 
     def manifest(self) -> str:
-        return json.dumps({"format": FORMAT, "cells": [asdict(cell) for cell in self.cells]}) + "\n"
+        shown = {key: value for key in _PRESENTATION if (value := getattr(self, key))}
+        return json.dumps({"format": FORMAT, "cells": [asdict(cell) for cell in self.cells], **shown}) + "\n"
 
     def save(self) -> None:
         write_whole({self.folder / MANIFEST: self.manifest().encode()})
@@ -63,7 +68,8 @@ class Study:
     @classmethod
     def load(cls, folder: Path) -> "Study":
         manifest = read_manifest(folder / MANIFEST)
-        return cls(folder, [Cell(**cell) for cell in manifest["cells"]])
+        shown = {key: manifest[key] for key in _PRESENTATION if key in manifest}
+        return cls(folder, [Cell(**cell) for cell in manifest["cells"]], **shown)
 
 
 def task_folder(env: str) -> str:
@@ -93,7 +99,9 @@ def plan_study(config: Config, fresh: bool = False) -> Study:
         cells += [make_cell(carried, k) for k in ks]
     if not cells:
         raise UserError("the study skips every cell, so there is nothing to run.")
-    return Study(folder, cells, stack.last("theory"), [*stack.review(), *stored.notices()])
+    return Study(
+        folder, cells, stack.last("theory"), [*stack.review(), *stored.notices()], **stack.presentation()
+    )
 
 
 def _last_plan(folder: Path) -> dict[Path, Origin]:

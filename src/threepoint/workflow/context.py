@@ -16,7 +16,7 @@ from threepoint.methods import METHODS
 from threepoint.runs.job import Job, engine_of
 from threepoint.runs.lock import lock
 from threepoint.runs.record import finished_record, read_record
-from threepoint.study import cost, limits
+from threepoint.study import cost, limits, published
 from threepoint.study.plan import MANIFEST, Study, plan_study, task_folder
 from threepoint.study.tuning import Search, Tuning, plan_tuning, tuning_folder
 from threepoint.tasks import without_opengl
@@ -86,7 +86,7 @@ class Context:
             return []
         study, runs = self.study, dict(itertools.starmap(limits.run_for, self.study.runs().items()))
         self._in_use.add(study.folder)
-        sys.stderr.writelines(f"{notice}\n" for notice in study.notices)
+        sys.stderr.writelines(f"{notice}\n" for notice in (*study.notices, *published.notices(study)))
         left = self._unfinished(runs)
         if shorter := sum(run.folder.is_relative_to(study.folder / limits.SHORTER) for run in left):
             print(limits.notice(shorter), file=sys.stderr)

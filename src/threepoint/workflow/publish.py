@@ -17,6 +17,7 @@ from threepoint.runs import packed
 from threepoint.runs.job import Job
 from threepoint.runs.record import CURVE, POLICY, RECORD, finished_record, read_curve, read_record
 from threepoint.storage import write_whole
+from threepoint.study.limits import outcome_of
 from threepoint.study.plan import MANIFEST, Study, plan_study
 
 
@@ -45,10 +46,10 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
         made = shared.get(
             (jobs[folder].digest, jobs[folder].engine), source / folder.relative_to(study.folder)
         )
-        if made not in outdated and (record := finished_record(made, jobs[folder])):
-            if (record.get("commit") or "-dirty").endswith("-dirty"):
+        if made not in outdated and (outcome := outcome_of(made, jobs[folder])):
+            if (outcome.record.get("commit") or "-dirty").endswith("-dirty"):
                 raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
-            added[folder] = _whole_files(made)
+            added[folder] = _whole_files(outcome.folder)
     packed.update(study.folder, added, outdated)
     study.save()
     write_whole(committed_tables(study))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from threepoint.runs.record import CURVE, RECORD
 from threepoint.storage import write_whole
+from threepoint.study import published
 from threepoint.study.plan import MANIFEST, Study
 
 FORMAT = 1
@@ -22,6 +23,8 @@ def fingerprint(sources: Iterable[object]) -> str:
 def of_study(study: Study) -> str:
     """Of the stored manifest and of every record."""
     files = [study.folder / MANIFEST, *(run / name for run in study.runs() for name in (RECORD, CURVE))]
+    if study.baselines:
+        files += sorted(published.FOLDER.glob("*/runs-*.zip"))
     return fingerprint(hashlib.sha256(_content(path)).digest() for path in files)
 
 
