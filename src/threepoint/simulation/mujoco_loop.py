@@ -1,7 +1,7 @@
 """Episodes of a locomotion task, compiled, and free of Python's lock.
 
 Sums are taken in the order NumPy takes them, so that rewards equal Gymnasium's to the last bit.
-Numba's cache watches this file alone, so everything compiled stays in it.
+The cache watches this file alone, so everything compiled stays in it.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from threepoint.simulation.native import mj_forward, mj_resetData, mj_rnePostConstraint, mj_step
+from threepoint.simulation.numba_cache import kept
 from threepoint.simulation.policy import Array
 
 TRUNCATED, TERMINATED, UNSTABLE = range(3)
@@ -21,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _compiled(function: Function) -> Function:
     # Counting references to the arrays would cost more than all the arithmetic, so nothing here allocates.
-    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
     return cast("Function", njit(**options)(function))
 
 
@@ -85,6 +86,7 @@ class Outputs(NamedTuple):
     rewards: Array
 
 
+@kept
 @_compiled
 def simulate(world: World, inputs: Inputs, outputs: Outputs, scratch: Array) -> None:
     """`scratch` has three rows, as long as the largest width."""

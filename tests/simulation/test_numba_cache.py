@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+
+PROGRAM = """
+import numba
+from threepoint.simulation.numba_cache import kept
+
+@numba.njit
+def inner(x):
+    return x * FACTOR
+
+@kept
+@numba.njit
+def outer(x):
+    return inner(x)
+
+print(outer(2), outer(0.25), "compiled" if inner.signatures else "loaded")
+"""
+
+
+def test_code_is_kept_for_its_source_and_processor_alone_and_no_cache_is_needed(tmp_path):
+    program, home = tmp_path / "program.py", tmp_path / "cache"
+
+    def run(factor, **env):
+        program.write_text(PROGRAM.replace("FACTOR", str(factor)))
+        env = os.environ | {"THREEPOINT_CACHE": str(home)} | env
+        return subprocess.check_output([sys.executable, program], env=env, text=True).strip()
+
+    assert run(3) == "6 0.75 compiled"
+    assert run(3) == "6 0.75 loaded"
+    assert run(3, NUMBA_CPU_NAME="generic") == "6 0.75 compiled"
+    assert len(list(home.glob("*/*.numba"))) == 4 and not list(tmp_path.rglob("*.nb[ic]"))
+    assert run(5) == "10 1.25 compiled"
+    # No folder can be made under a file, even by root.
+    assert run(3, THREEPOINT_CACHE=str(program / "cache")) == "6 0.75 compiled"
