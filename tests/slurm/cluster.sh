@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A real Slurm on this machine alone, apart from any other Slurm or munge on it.
-#   folder=$(tests/slurm/cluster.sh start)
-#   export PATH=$folder/bin:$PATH       # sbatch, squeue and the rest now reach it
+#   folder=$(tests/slurm/cluster.sh start)      # `start accounting` adds the database that limits need
+#   export SLURM_CONF=$folder/slurm.conf        # or put $folder/bin first on PATH
 #   tests/slurm/cluster.sh stop "$folder"
 set -euo pipefail
 PATH=$PATH:/usr/sbin
@@ -23,8 +23,9 @@ eventually() {
 
 check_machine() {
     local program
-    for program in munged slurmctld slurmd ss "${clients[@]}"; do
-        command -v "$program" >/dev/null || fail "$program is missing. Run: apt-get install slurm-wlm munge iproute2"
+    for program in munged slurmctld slurmd ss "${clients[@]}" ${accounting:+slurmdbd mariadbd}; do
+        command -v "$program" >/dev/null ||
+            fail "$program is missing. Run: apt-get install slurm-wlm slurmdbd mariadb-server munge iproute2"
     done
     # Slurm listens on the address of the host's name.
     [[ $(getent ahostsv4 "$(hostname)") == 127.* ]] ||
@@ -74,8 +75,10 @@ NodeName=$host NodeAddr=127.0.0.1 CPUs=$(env -u OMP_NUM_THREADS nproc) RealMemor
 PartitionName=main Nodes=ALL Default=YES
 PartitionName=requeue Nodes=ALL PreemptMode=REQUEUE
 PartitionName=urgent Nodes=ALL PriorityTier=2
+PartitionName=brief Nodes=ALL MaxTime=1
+PartitionName=hidden Nodes=ALL Hidden=YES
+PartitionName=closed Nodes=ALL State=DOWN
 CONF
-    # Wrappers, because Snakemake drops SLURM_CONF from the environment before it calls srun.
     for client in "${clients[@]}"; do
         printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$folder/slurm.conf" "$(type -ap "$client" | tail -1)" \
             >"$folder/bin/$client"
@@ -83,6 +86,48 @@ CONF
     done
 }
 
+start_accounting() {
+    local database port password
+    database=$(free_port $((30000 + RANDOM % 2000))) port=$(free_port $((database + 1)))
+    password=$(od -An -N16 -tx1 /dev/urandom | tr -d ' ')
+    umask 077
+    cat >"$folder/user.sql" <<<"GRANT ALL ON slurm.* TO 'slurm'@'127.0.0.1' IDENTIFIED BY '$password';"
+    cat >"$folder/slurmdbd.conf" <<CONF
+AuthInfo=socket=$folder/munge.socket
+DbdHost=$(hostname -s)
+DbdAddr=127.0.0.1
+DbdPort=$port
+CommunicationParameters=NoInAddrAny
+SlurmUser=$(id -un)
+PidFile=$folder/slurmdbd.pid
+LogFile=$folder/slurmdbd.log
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StoragePort=$database
+StorageUser=slurm
+StoragePass=$password
+StorageLoc=slurm
+CONF
+    cat >>"$SLURM_CONF" <<CONF
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePort=$port
+AccountingStoragePass=$folder/munge.socket
+AccountingStorageEnforce=limits,qos
+CONF
+    local options=(--no-defaults --datadir="$folder/database" --user="$(id -un)" --skip-name-resolve)
+    mariadb-install-db "${options[@]}" --skip-test-db >"$folder/mariadbd.log" 2>&1
+    mariadbd "${options[@]}" --bind-address=127.0.0.1 --port="$database" --socket="$folder/mariadbd.socket" \
+        --pid-file="$folder/mariadbd.pid" --init-file="$folder/user.sql" >>"$folder/mariadbd.log" 2>&1 &
+    eventually grep -q "ready for connections" "$folder/mariadbd.log" || fail "the database did not come up."
+    (exec -a "$folder/slurmdbd" slurmdbd) >&2 # under a name by which has_ended knows it
+    eventually is_listening "$port" || fail "slurmdbd did not come up."
+    sacctmgr -i add cluster threepoint >/dev/null
+    sacctmgr -i add account lab >/dev/null
+    sacctmgr -i add user "$(id -un)" account=lab >/dev/null
+}
+
+is_listening() { [[ $(ss -Htln "sport = :$1") ]]; }
 node_is_idle() { [[ $("$folder/bin/sinfo" -h -p main -o %T 2>/dev/null) == idle ]]; }
 queue_is_empty() { [[ -z $("$folder/bin/squeue" -h 2>/dev/null) ]]; }
 # A process id may have passed to another program, which would not name our folder.
@@ -98,6 +143,7 @@ start() {
     munged --key-file="$folder/munge.key" --socket="$folder/munge.socket" --pid-file="$folder/munged.pid" \
         --seed-file="$folder/munge.seed" --log-file="$folder/munged.log" >&2
     export SLURM_CONF=$folder/slurm.conf
+    if [[ $accounting ]]; then (start_accounting); fi
     slurmctld -f "$SLURM_CONF" -L "$folder/slurmctld.log" >&2
     slurmd -f "$SLURM_CONF" -L "$folder/slurmd.log" >&2
     eventually node_is_idle || fail "the node did not come up."
@@ -113,7 +159,7 @@ stop() {
         "$folder/bin/scancel" --user="$(id -un)" || true
         eventually queue_is_empty || echo "cluster.sh: some jobs have not ended." >&2
     fi
-    for daemon in slurmd slurmctld munged; do
+    for daemon in slurmd slurmctld slurmdbd mariadbd munged; do
         if pid=$(cat "$folder/$daemon.pid" 2>/dev/null) && ! has_ended "$pid"; then
             kill "$pid"
             eventually has_ended "$pid" || kill -9 "$pid"
@@ -123,7 +169,7 @@ stop() {
 }
 
 case ${1:-}:$# in
-start:1) start ;;
+start:1 | start:2) accounting=${2:-} && start ;;
 stop:2) folder=$2 && stop ;;
-*) fail "usage: cluster.sh start | stop FOLDER" ;;
+*) fail "usage: cluster.sh start [accounting] | stop FOLDER" ;;
 esac

@@ -3,6 +3,7 @@
 ./run test -n 0 tests/slurm/proof.py
 """
 
+import getpass
 import json
 import os
 import re
@@ -18,14 +19,37 @@ from pathlib import Path
 
 import pytest
 
+from threepoint.cli import main
 from threepoint.resources import ROOT
 from threepoint.training import checkpoint
-from threepoint.training.loop import CHECKPOINT_SECONDS
 
 CLUSTER = Path(__file__).with_name("cluster.sh")
-LAUNCH = ["-m", "threepoint.workflow.launch"]  # what ./run starts once it has installed
-PROFILE = ["--profile", "workflow/profiles/slurm"]
-EAGER = ["--slurm-init-seconds-before-status-checks", "2"]
+ON_SLURM = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
+NO_RETRY = ["--retries", "0"]
+
+# Its time limit earns each run a job of its own, yet a run takes a second unless the file `hold` exists.
+RINK = """
+import os, time
+import gymnasium
+from threepoint.methods import METHODS
+from user_tasks import Slide
+
+class Rink(Slide):
+    def reset(self, **options):
+        self.steps = 0
+        time.sleep(0.1 * os.path.exists("hold"))
+        return super().reset(**options)
+
+    def step(self, action):
+        self.steps += 1
+        observation, reward, *_ = super().step(action)
+        return observation, reward, self.steps == 3, False, {}
+
+gymnasium.register("Rink-v0", Rink, max_episode_steps=1000)
+
+class Skater(METHODS["stp"]):
+    label = "Skater"
+"""
 
 
 def output(*command, **options):
@@ -34,56 +58,124 @@ def output(*command, **options):
 
 @pytest.fixture(scope="module", autouse=True)
 def cluster():
-    folder = output(CLUSTER, "start")
+    """Only SLURM_CONF leads to it."""
+    folder = output(CLUSTER, "start", "accounting")
     try:
         with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PATH", f"{folder}/bin", prepend=os.pathsep)
-            yield
+            patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+            yield Path(folder)
     finally:
         output(CLUSTER, "stop", folder)
 
 
 @pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    """A copy in a path with a space, whose environment borrows the packages of this one."""
-    copy = tmp_path_factory.mktemp("slurm") / "check out"
-    shutil.copytree(ROOT, copy, symlinks=True, ignore=shutil.ignore_patterns(".*", "results"))
-    venv.create(copy / ".venv", symlinks=True)
-    packages = next(copy.glob(".venv/lib/*/site-packages"))
-    (packages / "borrowed.pth").write_text(f"{copy / 'src'}\n{sysconfig.get_path('purelib')}\n")
-    (copy / ".venv/share").symlink_to(Path(sys.prefix, "share"))  # nbconvert's templates
-    return copy
+def python(tmp_path_factory):
+    """An environment in a path with a space, which borrows the packages of this one."""
+    venv.create(folder := tmp_path_factory.mktemp("slurm") / "my env", symlinks=True)
+    packages = next(folder.glob("lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(f"{ROOT / 'src'}\n{sysconfig.get_path('purelib')}\n")
+    (folder / "share").symlink_to(Path(sys.prefix, "share"))  # nbconvert's templates
+    return folder / "bin" / "python"
+
+
+class Study:
+    """A folder from `threepoint init`, with a task and a method that only this folder has."""
+
+    def __init__(self, python, folder, name):
+        self.python, self.folder, self.name = python, folder, name
+        self.results, self.hold = folder / "results" / name, folder / "hold"
+        self.run = self.results / "runs/rink:Rink-v0/smtp/k2/seed0"
+        main(["init", str(folder)])
+        (folder / "rink.py").write_text(RINK)
+        shutil.copy(ROOT / "tests" / "user_tasks.py", folder)
+        self.configure()
+
+    def configure(self, **changes):
+        config = {"study": self.name, "envs": "rink:Rink", "methods": "smtp", "seeds": 0, "episodes": 1500}
+        (self.folder / "study.yaml").write_text(json.dumps(config | changes))
+
+    @contextmanager
+    def running(self, *arguments, target="gather", status=0):
+        # A shell has a command in the background ignore Ctrl-C.
+        command = [
+            "env",
+            "--default-signal=INT",
+            self.python,
+            "-m",
+            "snakemake",
+            target,
+            *ON_SLURM,
+            *arguments,
+        ]
+        with (self.folder / "said").open("w") as said:
+            self.process = subprocess.Popen(
+                command, cwd=self.folder, stdout=said, stderr=said, start_new_session=True
+            )
+        try:
+            yield
+            assert self.process.wait(300) == status
+        finally:
+            self.process.kill()
+            print(self.said())
+
+    def finish(self, *arguments, **options):
+        with self.running(*arguments, **options):
+            pass
+
+    def wait_for(self, condition, seconds=300):
+        deadline = time.monotonic() + seconds
+        while not (found := condition()):
+            assert self.process.poll() is None, "the workflow ended first"
+            assert time.monotonic() < deadline, "the workflow hangs"
+            time.sleep(0.1)
+        return found
+
+    def said(self):
+        return (self.folder / "said").read_text()
+
+    def jobs(self):
+        """State, minutes, megabytes and CPUs of its jobs."""
+        found = []
+        listing = output("squeue", "--all", "-h", "--states=all", "--sort=i", "-o", "%T|%l|%m|%c|%k")
+        for state, limit, memory, cpus, comment in (line.split("|") for line in listing.splitlines()):
+            if f"results_{self.name}_" in comment:
+                seconds = sum(int(part) * 60**power for power, part in enumerate(reversed(limit.split(":"))))
+                found.append((state, seconds // 60, int(memory.removesuffix("M")), int(cpus)))
+        return found
+
+    def states(self):
+        return [job[0] for job in self.jobs()]
+
+    def assert_same_as_local(self, count):
+        local = ["--cores", "1", "--until", "train", "--configfile", "study.yaml", "--config", "study=local"]
+        output(self.python, "-m", "snakemake", *local, cwd=self.folder)
+        files = [path for name in ("curve.csv", "policy.npz") for path in self.results.rglob(name)]
+        assert len(files) == 2 * count
+        for path in files:
+            twin = self.results.with_name("local") / path.relative_to(self.results)
+            assert path.read_bytes() == twin.read_bytes(), path
+
+
+@pytest.fixture
+def study(python, tmp_path):
+    return Study(python, tmp_path / "my study", f"study{time.monotonic_ns()}")
 
 
 @contextmanager
-def running(checkout, folder, *arguments):
-    """Python of the checkout, which must succeed. Yields a function that waits for something meanwhile."""
-    with subprocess.Popen([checkout / ".venv/bin/python", *arguments], cwd=folder) as process:
+def limit(name, value):
+    def set_to(value):
+        output("sacctmgr", "-i", "modify", "user", getpass.getuser(), "set", f"{name}={value}")
+        time.sleep(2)  # for slurmctld to hear of it
 
-        def wait_for(condition):
-            deadline = time.monotonic() + 900
-            while not (found := condition()):
-                assert process.poll() is None, "the workflow ended first"
-                assert time.monotonic() < deadline, "the workflow hangs"
-                time.sleep(0.1)
-            return found
-
-        try:
-            yield wait_for
-            assert process.wait(900) == 0
-        finally:
-            process.kill()
+    set_to(value)
+    try:
+        yield
+    finally:
+        set_to(-1)
 
 
-def jobs(name):
-    """State, minutes, megabytes and CPUs of the jobs with `name` in their rule or run, by their ids."""
-    found = {}
-    for line in output("squeue", "-h", "--states=all", "--sort=i", "-o", "%i|%T|%l|%m|%c|%k").splitlines():
-        number, state, limit, memory, cpus, comment = line.split("|")
-        if name in comment:
-            seconds = sum(int(part) * 60**power for power, part in enumerate(reversed(limit.split(":"))))
-            found[number] = state, seconds // 60, int(memory.removesuffix("M")), int(cpus)
-    return found
+def partition(name):
+    return ["--default-resources", f"slurm_partition={name}"]
 
 
 def trainer(folder):
@@ -95,10 +187,8 @@ def trainer(folder):
     return None
 
 
-def logged(folder):
-    with suppress(FileNotFoundError):  # a retry deletes the log
-        return "".join(path.read_text() for path in folder.glob("train-*.log"))
-    return ""
+def saved_episodes(run):
+    return checkpoint.load(run)["counter"]["episodes"] if (run / checkpoint.LATEST).exists() else 0
 
 
 def cpu_seconds(entry):
@@ -109,81 +199,131 @@ def busy_workers(entry):
     return sum(cpu_seconds(task) > 0.5 for task in (entry / "task").iterdir() if task.name != entry.name)
 
 
-def wait_for_checkpoint(run, wait_for):
-    """Let the run get ahead, then pause it until a checkpoint is due, so that a short run will do."""
-    wait_for(lambda: re.search(r"\d/\d+ episodes", logged(run)))
-    entry = trainer(run)
-    enough = cpu_seconds(entry) + 1
-    wait_for(lambda: cpu_seconds(entry) > enough)
-    os.kill(int(entry.name), signal.SIGSTOP)
-    time.sleep(CHECKPOINT_SECONDS)
-    before = logged(run)
-    os.kill(int(entry.name), signal.SIGCONT)
-    wait_for(lambda: logged(run) != before)  # progress is logged after the checkpoint
-
-
-def assert_same_runs(ours, theirs, count):
-    files = [path for name in ("curve.csv", "policy.npz") for path in ours.rglob(name)]
-    assert len(files) == 2 * count
-    for path in files:
-        assert path.read_bytes() == (theirs / path.relative_to(ours)).read_bytes(), path
-
-
-def test_a_dry_run_prints_the_cost_and_the_cluster_s_threads(checkout):
-    command = [checkout / ".venv/bin/python", *LAUNCH, "-n", *PROFILE, "--config", "study=full"]
-    plan = output(*command, cwd=checkout, stderr=subprocess.STDOUT)
-    assert re.search(r"[\d,]+ core-hours", plan)
-    assert "threads: 16" in plan
-    assert "workflow specific profile" in plan
-    assert not jobs("results_full")
-
-
-def test_a_run_survives_cancellation_and_pre_emption(checkout):
-    study = {"study": "stopped", "envs": "Swimmer-v5", "methods": "smtp", "seeds": 0, "episodes": 300}
-    (checkout / "stopped.json").write_text(json.dumps(study | {"settings": {"curve_episodes": 1}}))
-    run = checkout / "results/stopped/runs/Swimmer-v5/smtp/k2/seed0"
+def test_a_run_survives_cancellation_and_pre_emption(study):
     cancel = ["scancel", "--partition", "main"]
     pre_empt = ["sbatch", "--partition", "urgent", "--exclusive", "--output", os.devnull, "--wrap", "true"]
-    saved = []
-
-    with running(checkout, checkout, *LAUNCH, *PROFILE, *EAGER, "--configfile", "stopped.json") as wait_for:
+    saved = [0]
+    study.hold.touch()
+    with study.running(target="thresholds"):
         for stop in (cancel, pre_empt):
-            wait_for_checkpoint(run, wait_for)
+            study.wait_for(lambda: saved_episodes(study.run) > saved[-1])
             output(*stop)
-            wait_for(lambda: not trainer(run))
-            saved.append(checkpoint.load(run)["counter"]["episodes"])
-            wait_for(lambda: f"Resuming after {saved[-1]} episodes" in logged(run))
+            study.wait_for(lambda: not trainer(study.run))
+            saved.append(saved_episodes(study.run))
+            study.wait_for(lambda: f"Resuming after {saved[-1]} " in (study.run / "train.log").read_text())
+        study.hold.unlink()
 
-    assert 0 < saved[0] < saved[1] < 300
-    assert list(jobs("stopped").values()) == [
-        ("CANCELLED", 11, 920, 1),
-        ("PREEMPTED", 11, 2 * 920, 1),
-        ("COMPLETED", 11, 3 * 920, 1),
+    assert 0 < saved[1] < saved[2] < 1500
+    minutes, megabytes = study.jobs()[0][1:3]
+    assert study.jobs() == [
+        ("CANCELLED", minutes, megabytes, 1),
+        ("PREEMPTED", minutes, 2 * megabytes, 1),
+        ("COMPLETED", minutes, 3 * megabytes, 1),
     ]
-    assert jobs("rule_") == jobs("rule_train"), "only training needs the queue"
-    assert (checkout / "results/stopped/tables/thresholds.md").exists()
-    local = ["--configfile", "stopped.json", "--config", "study=local", "--until", "train"]
-    output(checkout / ".venv/bin/python", *LAUNCH, *local, cwd=checkout)
-    assert_same_runs(checkout / "results/stopped/runs", checkout / "results/local/runs", 1)
+    assert (study.results / "tables" / "thresholds.md").exists()
+    study.assert_same_as_local(1)
 
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two CPUs")
-def test_a_long_run_from_a_study_folder_gets_and_uses_its_threads(checkout, tmp_path):
+def test_a_long_run_gets_and_uses_its_threads(study):
     # The budget earns two threads, and the low threshold ends the run early.
-    study = {"study": "wide", "envs": "Swimmer-v5", "methods": "smtp", "seeds": 0, "episodes": 200_000}
-    study |= {"threshold": 50, "stop_at_threshold": True}
-    cluster, local = tmp_path / "on slurm", tmp_path / "local"
-    for folder in (cluster, local):
-        output(sys.executable, "-m", "threepoint.cli", "init", folder)
-        (folder / "study.yaml").write_text(json.dumps(study))
-    run = cluster / "results/wide/runs/Swimmer-v5/smtp/k2/seed0"
-    snakemake = ["-m", "snakemake", "--until", "gather"]
-
-    with running(checkout, cluster, *snakemake, "--profile", "profiles/slurm", *EAGER) as wait_for:
-        entry = wait_for(lambda: trainer(run))
+    study.configure(envs="swimmer", engine="mujoco", episodes=200_000, threshold=50, stop_at_threshold=True)
+    with study.running():
+        entry = study.wait_for(lambda: trainer(study.results / "runs/Swimmer-v5/smtp/k2/seed0"))
         assert len(os.sched_getaffinity(int(entry.name))) == 2
-        wait_for(lambda: busy_workers(entry) == 2)
+        study.wait_for(lambda: busy_workers(entry) == 2)
+    assert study.jobs() == [("COMPLETED", 145, 940, 2)]
+    study.assert_same_as_local(1)
 
-    assert list(jobs("wide").values()) == [("COMPLETED", 145, 940, 2)]
-    output(sys.executable, *snakemake, "--cores", "1", cwd=local)
-    assert_same_runs(cluster / "results", local / "results", 1)
+
+def test_short_runs_share_a_job_and_a_few_seconds_of_work_get_none(study):
+    study.configure(methods=["smtp", "rink:Skater"], seeds="0-2", episodes=100)
+    study.finish()
+    assert study.states() == ["COMPLETED"]
+    study.assert_same_as_local(6)
+    study.configure(envs="hopper", episodes=24)
+    study.finish()
+    assert study.states() == ["COMPLETED"] and "Hopper-v5 smtp k4 seed0: " in study.said()
+
+
+def test_ctrl_c_during_the_submissions_leaves_nothing_queued(study):
+    study.configure(seeds="0-199")
+    with study.running(*partition("closed"), status=1):
+        study.wait_for(study.jobs)
+        os.killpg(study.process.pid, signal.SIGINT)
+    assert set(study.states()) == {"CANCELLED"} and len(study.jobs()) < 200
+
+
+def test_a_job_asks_for_its_partition_s_limit_and_resumes(study):
+    study.hold.touch()
+    with study.running(*NO_RETRY, *partition("brief")):
+        study.wait_for(lambda: len(study.jobs()) == 2)
+        study.hold.unlink()
+    assert [job[:2] for job in study.jobs()] == [("TIMEOUT", 1), ("COMPLETED", 1)]
+    assert "Resuming after" in (study.run / "train.log").read_text()
+    study.assert_same_as_local(1)
+
+
+def test_a_job_fits_itself_to_an_account_s_time_limit(study):
+    with limit("MaxWallDurationPerJob", 6):
+        study.finish(*NO_RETRY)
+    state, minutes, *_ = study.jobs()[-1]
+    assert state == "COMPLETED" and 3 <= minutes <= 6
+
+
+def test_submissions_wait_for_room(study):
+    study.configure(seeds="0-2")
+    with limit("MaxSubmitJobs", 1):
+        study.finish(*NO_RETRY)
+    assert study.states() == ["COMPLETED"] * 3
+    assert study.said().count("AssocMaxSubmitJobLimit") == 1
+
+
+def test_a_job_in_a_hidden_partition_is_seen(study, tmp_path, monkeypatch):
+    if os.geteuid() == 0:  # nothing is hidden from root
+        script = f'#!/bin/sh\nexec setpriv --reuid=nobody {shutil.which("squeue")} "$@"\n'
+        (tmp_path / "squeue").write_text(script)
+        (tmp_path / "squeue").chmod(0o755)
+        monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    study.hold.touch()
+    with study.running(*NO_RETRY, *partition("hidden")):
+        study.wait_for(lambda: trainer(study.run))
+        assert "hidden" not in output("squeue", "-h", "-o", "%P")
+        study.hold.unlink()
+    assert study.states() == ["COMPLETED"]
+
+
+def test_the_user_is_told_why_a_job_does_not_start(study):
+    with study.running(*partition("closed"), status=1):
+        study.wait_for(lambda: "Slurm's reason: PartitionDown" in study.said(), seconds=60)
+        os.killpg(study.process.pid, signal.SIGINT)
+
+    study.finish(*partition("nowhere"), status=1)
+    assert "invalid partition" in study.said() and "Trying to restart" not in study.said()
+    study.finish("--set-resources", "train:mem_mb=99000", status=1)
+    assert "Memory specification" in study.said() and "Trying to restart" not in study.said()
+    study.finish("--set-threads", "train=4000", "--max-threads", "3000", status=1)
+    assert re.search(r"cannot be submitted|could never start", study.said())
+    with limit("MaxTRESPerJob=mem", 100):
+        study.finish(status=1)
+    assert "PerJob" in study.said() and "Trying to restart" not in study.said()
+    assert set(study.states()) == {"CANCELLED"}
+
+
+def test_the_end_of_a_job_that_slurm_has_forgotten_is_noticed(study, cluster):
+    """This one comes last, since it has Slurm forget every job."""
+    with (cluster / "slurm.conf").open("a") as conf:
+        conf.write("MinJobAge=2\n")
+    output("scontrol", "reconfigure")
+    study.configure(seeds="0-1")
+    study.hold.touch()
+    with study.running():
+        study.wait_for(lambda: study.said().count("has been submitted") == 2)
+        study.process.send_signal(signal.SIGSTOP)
+        output("scancel", re.search(r"SLURM jobid (\d+)", study.said())[1])
+        study.hold.unlink()
+        study.wait_for(lambda: not study.jobs())
+        study.process.send_signal(signal.SIGCONT)
+    assert "has left the queue without succeeding" in study.said()
+    assert study.said().count("has been submitted") == 3
+    study.assert_same_as_local(2)

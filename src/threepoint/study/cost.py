@@ -27,7 +27,7 @@ def core_seconds(job: Job) -> float:
 
 def is_a_guess(job: Job) -> bool:
     """Nobody has timed the user's own task or method."""
-    return not defaults.is_timed(job.env) or not METHODS[job.method].__module__.startswith("threepoint.")
+    return not defaults.is_timed(job.env) or ":" in job.method
 
 
 def local_threads(job: Job, study_seconds: float, cores: int) -> int:

@@ -69,7 +69,7 @@ def statuses(*selection: str) -> dict[str, Status]:
 def longest_minutes(*selection: str) -> int | None:
     """The time limit that suits all the selected partitions, if they have one."""
     limits = []
-    for text in call("sinfo", "--all", "--noheader", "--format=%l", *selection).split():
+    for text in call("sinfo", "--noheader", "--format=%l", *selection).split():
         if parts := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):\d+", text):
             days, hours, minutes = (int(part or 0) for part in parts.groups())
             limits.append(max(1, (24 * days + hours) * 60 + minutes))
