@@ -105,7 +105,8 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
     (checkout / "mine.yaml").write_bytes("\r\n".join(reversed(config.splitlines())).encode("utf-16"))
     assert "Nothing to be done" in run(checkout, *mine)
     run(checkout, *mine, "--report", "report.html")
-    assert "reward-episodes.png" in (checkout / "report.html").read_text()
+    page = (checkout / "report.html").read_text()
+    assert "reward-episodes.png" in page and re.search(r"The study.{0,80}mine", page)
 
     with (checkout / "notebooks" / "rewards.ipynb").open("a") as notebook:
         notebook.write("\n")
@@ -287,6 +288,10 @@ def test_plain_snakemake_refuses_a_faulty_config_without_a_traceback(checkout, c
     output = run(checkout, "--configfile", "mine.yaml", via=PLAIN, status=2)
     assert message in output and "Traceback" not in output
     assert not (checkout / "results").exists()
+
+
+def test_conda_environments_for_jobs_are_refused_with_the_reason(checkout):
+    assert "every job uses the Python that Snakemake runs in" in run(checkout, "--sdm", "conda", status=2)
 
 
 def test_notebooks_are_stored_without_outputs():

@@ -13,6 +13,9 @@ from threepoint.workflow.context import Context
 PLAN = Context(workflow, globals().get("DEFAULT_STUDY"))
 STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
 
+# For the first page of `snakemake --report`.
+config["results"] = PLAN.in_use
+
 # `job` runs with this interpreter, activated or not. Through exec, a job is Snakemake's own child,
 # and so notices its death.
 shell.prefix(
@@ -41,7 +44,9 @@ REPORT_CODE = ANALYSIS_CODE + code_digest("report/*.py")
 
 
 def notebook(name):
-    return str(ROOT / "notebooks" / f"{name}.ipynb")
+    """The copy beside the Snakefile of a folder from `threepoint init`, or else the installed one."""
+    copy = Path(workflow.basedir, "notebooks", f"{name}.ipynb")
+    return str(copy if copy.exists() else ROOT / "notebooks" / copy.name)
 
 
 def in_report(path, caption, category):

@@ -27,6 +27,8 @@ def gather(folder: str) -> None:
 
 
 def notebook(source: str, executed: str, html: str, folder: str) -> None:
+    # JupyterLab brings this optional parser, which jsonschema would spend two seconds on building.
+    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     from threepoint.workflow.notebooks import execute
 
     execute(Path(source), Path(executed), Path(html), folder)

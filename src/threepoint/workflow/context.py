@@ -69,7 +69,7 @@ class Context:
         self._unsaved: list[Batch] = []
         self._rung_markers: dict[tuple[str, str], list[str]] = {}
         self._finished_batches = cache(lambda folder: list(batches.finished_batches(folder)))
-        self._in_use: set[Path] = set()
+        self.in_use: list[Path] = []  # the folders of the study and the tuning, once a rule asks
         self._locks: list[TextIO] = []
         self._published: Path | None = None
 
@@ -85,7 +85,7 @@ class Context:
         if not self.call.is_main:
             return []
         study, runs = self.study, dict(itertools.starmap(limits.run_for, self.study.runs().items()))
-        self._in_use.add(study.folder)
+        self.in_use.append(study.folder)
         sys.stderr.writelines(f"{notice}\n" for notice in (*study.notices, *published.notices(study)))
         left = self._unfinished(runs)
         if shorter := sum(run.folder.is_relative_to(study.folder / limits.SHORTER) for run in left):
@@ -101,7 +101,7 @@ class Context:
     def searches(self) -> dict[tuple[str, str], Search]:
         searches = {(task_folder(search.env), search.name): search for search in self.tuning.searches}
         if self.call.is_main:
-            self._in_use.add(self.tuning.folder)
+            self.in_use.append(self.tuning.folder)
             sys.stderr.writelines(f"{notice}\n" for notice in self.tuning.notices)
             self._unfinished_seconds += (
                 seconds := sum(search.core_seconds() for search in searches.values())
@@ -174,8 +174,8 @@ class Context:
     @without_traceback
     def start(self) -> None:
         """Hold the folders that this call writes in. These locks replace Snakemake's, which go stale."""
-        self._locks = [lock(folder) for folder in (*self._in_use, self._published) if folder]
-        if self.study.folder in self._in_use:
+        self._locks = [lock(folder) for folder in (*self.in_use, self._published) if folder]
+        if self.study.folder in self.in_use:
             self.study.save()
         self._save_batches()
 
@@ -183,7 +183,7 @@ class Context:
         from threepoint.workflow import summary
 
         texts = []
-        for folder in sorted(self._in_use):
+        for folder in sorted(self.in_use):
             if succeeded:
                 texts.append(summary.outputs(folder))
             elif folder == self.study.folder:

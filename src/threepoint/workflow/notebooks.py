@@ -36,7 +36,11 @@ def execute(source: Path, executed: Path, html: Path, folder: str) -> None:
             parameters={"folder": folder},
             kernel_manager_class=OwnKernel,
             progress_bar=False,
+            report_mode=True,  # folds the code away, so that the notebook opens on its result
         )
     notebook.metadata.papermill["input_path"] = source.name
-    page, _ = HTMLExporter().from_notebook_node(notebook, {"metadata": {"name": source.stem}})
+    exporter = HTMLExporter(exclude_input=True, exclude_output_prompt=True, exclude_input_prompt=True)
+    page, _ = exporter.from_notebook_node(
+        notebook, {"metadata": {"name": f"{Path(folder).name} {source.stem}"}}
+    )
     write_whole({executed: nbformat.writes(notebook).encode(), html: page.encode()})

@@ -6,13 +6,24 @@ from threepoint.errors import UserError
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
 
+# The others belong to the paper.
+_NOTEBOOKS = ("thresholds", "comparison", "rewards", "repeats", "tuning", "theory")
+
 
 def write_study_folder(folder: Path) -> None:
-    sources = {name: ROOT / "workflow" / "template" / name for name in ("Snakefile", "study.yaml")}
-    for profile in (ROOT / "workflow" / "profiles").glob("*/*.yaml"):
-        sources[str(profile.relative_to(ROOT / "workflow"))] = profile
-    if present := [name for name in sources if (folder / name).exists()]:
-        raise UserError(
-            f"{folder / present[0]} exists already, so nothing was written. Choose another folder."
-        )
-    write_whole({folder / name: source.read_bytes() for name, source in sources.items()})
+    workflow = ROOT / "workflow"
+    files = {
+        folder / name: (workflow / "template" / name).read_bytes() for name in ("Snakefile", "study.yaml")
+    }
+    for profile in workflow.glob("profiles/*/*.yaml"):
+        files[folder / profile.relative_to(workflow)] = profile.read_bytes()
+    for notebook in ROOT.glob("notebooks/*.ipynb"):
+        if notebook.stem in _NOTEBOOKS:
+            # Opened by hand, a copy shows the study of the template.
+            source = notebook.read_bytes().replace(b"results/quick", b"results/mine")
+            files[folder / "notebooks" / notebook.name] = source.replace(
+                b"results/tuning", b"results/mine/tuning"
+            )
+    if present := [path for path in files if path.exists()]:
+        raise UserError(f"{present[0]} exists already, so nothing was written. Choose another folder.")
+    write_whole(files)
