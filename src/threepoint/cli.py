@@ -36,7 +36,9 @@ def _train(options: argparse.Namespace) -> None:
     from threepoint.training.process import outcome, train_in_this_process
 
     keys = ("repeats", "episodes", "max_steps", "stop_at_threshold", "engine")
-    choice = read_flags(options.env, options.method, options.set, {key: vars(options)[key] for key in keys})
+    choice = read_flags(
+        options.env, options.method, options.set, options.task_arg, {key: vars(options)[key] for key in keys}
+    )
     job = plan_run(choice, options.seed, options.out)
     print(outcome(train_in_this_process(job, options.out, options.threads)))
     print(f"The run is in {options.out}")
@@ -169,14 +171,16 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("train", _train, "train one policy; the same command resumes or extends the run")
     add("env", help="a Gymnasium id, such as Hopper-v5 or my_module:MyEnv-v0")
-    add("--method", default="smtp", help=f"{', '.join(METHODS)} (smtp)")
+    add("--method", default="smtp", help=f"{', '.join(METHODS)} or my_module:MyMethod (smtp)")
     add("--seed", type=_typed(Seed), default=0, help="(0)")
     add("--episodes", type=_typed(Budget), default=1000, help="the budget (1000)")
     add("--out", type=Path, required=True, metavar="DIR", help="the run's folder")
     add("--repeats", type=_typed(Count), metavar="K", help="episodes for each point (the paper's K)")
     add("--threads", **threads)
     add("--engine", **engine, help=f"the simulator (a stored run's own, or else {LANES} where possible)")
-    add("--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="such as step=0.05")
+    assignments = {"action": "extend", "nargs": "+", "metavar": "NAME=VALUE"}
+    add("--set", **assignments, default=[], help="a setting of the method, such as step=0.05")
+    add("--task-arg", **assignments, default=[], help="an argument of the task, such as xml_file=./mine.xml")
     add("--max-steps", type=_typed(Budget), help="also stop after this many environment steps")
     add("--stop-at-threshold", action="store_true", help="stop once the threshold is confirmed")
 

@@ -12,7 +12,8 @@ from threepoint.errors import UserError
 from threepoint.runs.record import read_curve, read_record
 from threepoint.study.plan import Study
 
-OPTIONAL = {"engine", "given", "curve"}  # the first release wrote none of these
+# The first release wrote none of these.
+OPTIONAL = {"engine", "given", "curve", "task_id", "task_arguments", "task_fingerprint"}
 
 
 @pytest.fixture

@@ -95,7 +95,7 @@ def test_the_fingerprint_holds_what_a_user_registered(field, make, monkeypatch):
         ({"xml_file": STOCK.name}, f"Write ./{STOCK.name}"),
         ({"xml_file": "./broken.xml"}, "XML"),
         ({"max_episode_steps": -1}, "from 1 up"),
-        ({"reset_noise_scale": "small"}, "TypeError"),
+        ({"reset_noise_scale": "small"}, "not the text 'small'"),
     ],
 )
 def test_a_wrong_argument_is_named(arguments, complaint, tmp_path, monkeypatch):

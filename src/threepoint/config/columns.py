@@ -7,15 +7,20 @@ from typing import Any, NamedTuple
 from threepoint.config.merge import SETTINGS, Entry
 from threepoint.config.sources import Layer
 from threepoint.errors import UserError, at, unknown
-from threepoint.methods import METHODS
+from threepoint.methods import METHODS, own
 from threepoint.values import plain_name
 
 
 def resolve_method(text: object, choices: Collection[str] = METHODS) -> str:
-    """Case and punctuation do not matter, except in numbers: `ARS (V2-t)` is `ars-v2t`."""
+    """Case and punctuation do not matter, except in numbers: `ARS (V2-t)` is `ars-v2t`.
+
+    A method of the user's, `my_module:MyMethod`, is spelt as Python spells it.
+    """
+    if own.is_own(text):
+        return own.load(str(text)).name
     if (name := plain_name(text)) in choices:
         return name
-    alike = [choice for choice in choices if _essence(choice) == _essence(name)]
+    alike = [choice for choice in choices if essence(choice) == essence(name)]
     if len(alike) > 1:
         raise UserError(f"{text!r} could be {alike[0]!r} or {alike[1]!r}. Write one of them.")
     if not alike:
@@ -23,7 +28,7 @@ def resolve_method(text: object, choices: Collection[str] = METHODS) -> str:
     return alike[0]
 
 
-def _essence(name: str) -> str:
+def essence(name: str) -> str:
     """Letters and digits, with the marks that tell 10 from 1.0 and 1-0, 1 from -1, and 1e3 from 1e-3."""
     return "".join(re.findall(r"[^\W_]|\+|\.(?=\d)|(?:(?<=[\d-])|(?<=\de))[^\w\s()](?=\.?\d)", name))
 

@@ -4,7 +4,7 @@ import json
 from functools import cache
 from typing import Any
 
-from threepoint.config.merge import SETTINGS, STUDY, Author, Entry
+from threepoint.config.merge import SETTINGS, STUDY, Author, Entry, TaskSpec
 from threepoint.config.yaml_file import read_document
 from threepoint.methods import METHODS
 from threepoint.resources import CONFIG
@@ -41,9 +41,9 @@ def seconds_per_step(env: str, engine: str) -> float:
     return number(task.get(f"{engine}_microseconds_per_step", task["microseconds_per_step"])) * 1e-6
 
 
-def entries(env: str, method: str, tuned: bool = True) -> list[Entry]:
+def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
     """What lies beneath every config, the more specific last."""
-    by_task = _file("methods.yaml").get(method, {})
+    env, by_task = task.id, _file("methods.yaml").get(method, {})
     winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
     blocks = [
         ("tasks.yaml", {"threshold": names.specification(env).reward_threshold}),
@@ -59,11 +59,23 @@ def entries(env: str, method: str, tuned: bool = True) -> list[Entry]:
     return [
         Entry(STUDY, "repeats", [repeats(env, method)], "config/tasks.yaml", Author.DEFAULTS),
         *(
-            Entry(SETTINGS, key, value, f"config/{file}", Author.DEFAULTS)
+            Entry(
+                SETTINGS,
+                key,
+                _shift(task, value) if key == "shift" else value,
+                f"config/{file}",
+                Author.DEFAULTS,
+            )
             for file, settings in blocks
             for key, value in settings.items()
         ),
     ]
+
+
+def _shift(task: TaskSpec, shift: Any) -> Any:
+    """It is a share of the alive bonus, so it follows an argument that changes the bonus."""
+    usual, bonus = number(_task(task.id)["settings"].get("shift", 0)), task.arguments.get("healthy_reward")
+    return number(shift) * bonus / usual if usual and isinstance(bonus, int | float) else shift
 
 
 def of_first_release(env: str, method: str) -> dict[str, Any]:

@@ -4,16 +4,21 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from threepoint.config import defaults
+from threepoint.config.arguments import from_flag, task_spec
 from threepoint.config.columns import resolve_method
 from threepoint.config.merge import SETTINGS, STUDY, Choice, Entry
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
-from threepoint.tasks import names
 
 
-def read_flags(env: str, method: str, settings: Sequence[str], keys: Mapping[str, Any]) -> Choice:
-    """`settings` are the values of --set. In `keys`, which are a study's own, None says nothing."""
-    env, method = names.resolve(env), resolve_method(method)
+def read_flags(
+    env: str, method: str, settings: Sequence[str], arguments: Sequence[str], keys: Mapping[str, Any]
+) -> Choice:
+    """From --set, --task-arg and the `keys` that a study has too, among which None says nothing."""
+    task = task_spec(
+        env, {name: _argument(text, place) for name, text, place in _assignments("--task-arg", arguments)}
+    )
+    method = resolve_method(method)
     if keys.get("repeats") not in (None, 1) and not METHODS[method].has_repeats:
         having = ", ".join(name for name, kind in METHODS.items() if kind.has_repeats)
         raise UserError(f"{method} has no K. --repeats is for {having}.")
@@ -23,7 +28,16 @@ def read_flags(env: str, method: str, settings: Sequence[str], keys: Mapping[str
         if value is not None
     ]
     entries += [Entry(SETTINGS, *pair) for pair in _assignments("--set", settings)]
-    return Choice(env, method, method).merge([*defaults.entries(env, method), *entries])
+    return Choice(task, task.id, method, method).merge([*defaults.entries(task, method), *entries])
+
+
+def _argument(text: str, place: str) -> Any:
+    if not text:
+        raise UserError(f"{place}: give it a value. Write none for Python's None.")
+    try:
+        return from_flag(text, place)
+    except ValueError as error:
+        raise UserError(f"{place}: {error}.") from None
 
 
 def _assignments(flag: str, texts: Sequence[str]) -> list[tuple[str, str, str]]:

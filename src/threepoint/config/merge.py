@@ -27,10 +27,18 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
+class TaskSpec:
+    id: str
+    arguments: dict[str, Any] = field(default_factory=dict)
+    fingerprint: str | None = None  # of the arguments and their files; a stock task has none without them
+
+
+@dataclass(frozen=True)
 class Choice:
     """What the entries say of one method on one task."""
 
-    env: str
+    task: TaskSpec
+    env: str  # the task's id, or the name that the study gives it
     name: str  # the method's, or its variant's
     method: str
     entries: Mapping[tuple[str, str], Entry] = field(default_factory=dict)

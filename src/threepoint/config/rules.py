@@ -19,7 +19,7 @@ _PLAIN_KEYS = [
 class Rule(NamedTuple):
     entry: Entry
     rows: frozenset[str] | None = None  # None stands for all
-    loose_rows: frozenset[str] = frozenset()  # those of them that it names without their module or version
+    loose_rows: frozenset[str] = frozenset()  # those of them that it does not name exactly
     methods: tuple[frozenset[str], ...] = ()  # a column must descend from a name in each of these
 
     def picks(self, row: str, lineage: Sequence[str]) -> bool:
@@ -94,16 +94,19 @@ class LayerReader:
                 yield rule._replace(entry=rule.entry._replace(misread=key in below))
 
     def _for_tasks(self, scope: Rule, texts: Sequence[str], path: KeyPath) -> Rule:
-        """A name means the row that it would be in `envs`, or else the rows that it fits."""
+        """A name means its row in `envs` and those based on that, or else the rows that it fits."""
         exact, loose, unpicked = set[str](), set[str](), dict[str, tuple[str, str]]()
         for text in texts:
             with at(f"{self._place(path)}: {path[-1] if path[-1] == 'envs' else path[-2]}"):
-                same, alike = self._rows.exactly(text), self._rows.loosely(text)
+                same, based, alike = (
+                    self._rows.exactly(text),
+                    self._rows.based_on(text),
+                    self._rows.loosely(text),
+                )
             exact |= same
-            if same:
-                unpicked |= dict.fromkeys(alike - same, (text, min(same)))
-            else:
-                loose |= alike
+            loose |= based if same or based else alike
+            if same or based:
+                unpicked |= dict.fromkeys(alike - same - based, (text, min(same or based)))
         for row in sorted(unpicked.keys() - exact - loose):
             text, meant = unpicked[row]
             self.notices.append(f"{self._place(path)}: {text!r} stands for {meant}, and not for {row}.")

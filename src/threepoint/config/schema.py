@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from threepoint.config.arguments import typed
 from threepoint.config.presentation import PlotOptions, TableOptions
 from threepoint.values import Budget, Count, EngineName, NoneFromText, Number, Seed, Strict, amount, whole
 
@@ -116,6 +117,7 @@ class Override(Choices):
 
 class StudyFile(Choices):
     study: Annotated[str, AfterValidator(study_name)] = ""
+    tasks: dict[Name, dict[str, Annotated[Any, AfterValidator(typed)]]] = {}
     variants: dict[Name, dict[str, Any]] = {}
     overrides: Annotated[list[Override], BeforeValidator(_as_list)] = []
     theory: bool = False

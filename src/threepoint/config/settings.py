@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from threepoint.config import defaults
-from threepoint.config.merge import SEARCH, SETTINGS, Author, Choice, Entry
+from threepoint.config.merge import SEARCH, SETTINGS, Author, Choice, Entry, TaskSpec
 from threepoint.errors import UserError, unknown
 from threepoint.methods import METHODS
-from threepoint.runs.job import revisions
+from threepoint.runs.job import as_stored, revisions
 from threepoint.values import amount, explain
 
 
@@ -29,7 +29,10 @@ def settings_of(choice: Choice) -> dict[str, Any]:
 def resolve_settings(env: str, method: str, given: Mapping[str, Any], tuned: bool = True) -> dict[str, Any]:
     """The settings of a run for which a program gives some."""
     entries = (Entry(SETTINGS, key, value, key) for key, value in given.items())
-    return settings_of(Choice(env, method, method).merge([*defaults.entries(env, method, tuned), *entries]))
+    task = TaskSpec(env)
+    return settings_of(
+        Choice(task, env, method, method).merge([*defaults.entries(task, method, tuned), *entries])
+    )
 
 
 def check_alone(entry: Entry, methods: Sequence[str]) -> None:
@@ -56,7 +59,7 @@ def _validate(method: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
     values = {key: entry.value for key, entry in entries.items()}
     if "threshold" in values:
         values["threshold"] = amount(values["threshold"])
-    return METHODS[method].Settings.model_validate(values).model_dump()
+    return as_stored(METHODS[method].Settings.model_validate(values).model_dump())
 
 
 def _fault(place: str, method: str, complaint: str) -> UserError:

@@ -70,7 +70,9 @@ def clean_copies(config: Config, assignments: Sequence[str], folder: Path) -> li
     """Its files as plain JSON. In this process they stand for `config` itself, which knows its lines."""
     copies = []
     for layer in config.layers[: len(config.layers) - len(assignments)]:
-        content = json.dumps(layer.document.content).encode()
+        # A task's arguments go as what they are, since in quotes they would be text.
+        tasks = {"tasks": layer.keys.tasks} if layer.keys.tasks else {}
+        content = json.dumps(layer.document.content | tasks).encode()
         copies.append(path := folder / f"{hashlib.sha256(content).hexdigest()[:12]}.json")
         if not path.exists():
             write_whole({path: content})

@@ -33,7 +33,7 @@ class Stack:
             self._names = distinct(named[1])
         except ValueError as error:
             raise UserError(f"{named[0]}: methods: {error}.") from None
-        refuse_too_many(len(self._rows.names) * len(self._names))
+        refuse_too_many(len(self._rows.tasks) * len(self._names))
         self._picked: set[int] = set()  # the rules, by their index, that are for some cell
         self._effective: set[int] = set()
 
@@ -53,12 +53,12 @@ class Stack:
         found: dict[str, Any] = {"baselines": baselines}
         for key in ("plot", "table"):
             with at(f"{self._last_with(key).document.place(key)}: {key}"):
-                found[key] = self.last(key).stored(self._rows.names, methods)
+                found[key] = self.last(key).stored(list(self._rows.tasks), methods)
         return found
 
     def choices(self) -> Iterator[Choice]:
         """For each task and method that is not skipped."""
-        for row in self._rows.names:
+        for row in self._rows.tasks:
             for name in self._names:
                 if not (choice := self._choose(row, name))["skip"]:
                     yield choice
@@ -72,7 +72,8 @@ class Stack:
             else rule.entry
             for index, rule in rules.items()
         }
-        choice = Choice(row, name, lineage[0]).merge(defaults.entries(row, lineage[0], self._tuned))
+        task = self._rows.tasks[row]
+        choice = Choice(task, row, name, lineage[0]).merge(defaults.entries(task, lineage[0], self._tuned))
         choice = choice.merge(entries.values())
         # A variant's settings win over all but those for a variant that refines it.
         for depth, inherited in enumerate(self._columns.inherited(name), start=2):
@@ -92,7 +93,7 @@ class Stack:
 
     def review(self) -> list[str]:
         """After `choices`: refuse a fault in what no cell has used, and say what has no effect."""
-        notices = list(self._notices)
+        notices = [*self._notices, *self._rows.notices()]
         used = {ancestor for name in self._names for ancestor in self._columns.lineage(name)}
         for name, variant in self._columns.variants.items():
             if variant.layer.author is Author.USER:

@@ -24,6 +24,10 @@ KeyPath = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
 
+class Quoted(str):
+    """Text that stood in quotes."""
+
+
 @dataclass
 class Document:
     source: str
@@ -94,7 +98,9 @@ def _convert(node: yaml.Node, path: KeyPath, document: Document, seen: "itertool
     if isinstance(node, yaml.ScalarNode):
         if not node.style and not node.value:
             document.empty.append(path)
-        return None if not node.style and node.value in ("", "~", "null") else node.value.strip()
+        if node.style:
+            return Quoted(node.value.strip())
+        return None if node.value in ("", "~", "null") else node.value.strip()
     if isinstance(node, yaml.SequenceNode):
         for before, item in itertools.pairwise(node.value):
             if (

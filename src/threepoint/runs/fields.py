@@ -41,6 +41,8 @@ class JobFields(Fields):
     stop_at_threshold: bool
     engine: Engine | None = None
     given: list[str] | None = None
+    task_arguments: dict[str, Any] = Field(default_factory=dict)
+    task_fingerprint: str | None = None
 
 
 class _Machine(Fields):

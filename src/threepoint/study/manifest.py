@@ -24,6 +24,7 @@ def _known(method: str) -> str:
 class _Cell(JobFields):
     name: Annotated[str, Field(pattern=r"^\w[^/]*$")]
     method: Annotated[str, AfterValidator(_known)]
+    task_id: str | None = None
     seeds: Annotated[list[Tally], Field(min_length=1), AfterValidator(distinct)]
 
 

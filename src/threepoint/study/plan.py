@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from threepoint.config.merge import Choice
+from threepoint.config.merge import Choice, TaskSpec
 from threepoint.config.sources import Config, shipped, shipped_studies
 from threepoint.config.stack import Stack, refuse_too_many
 from threepoint.errors import UserError
@@ -24,7 +24,7 @@ _PRESENTATION = "baselines", "plot", "table"
 
 @dataclass(frozen=True)
 class Cell:
-    env: str
+    env: str  # the task's id, or the name that the study gives it
     name: str  # the method's, or its variant's
     method: str
     repeats: int
@@ -35,14 +35,21 @@ class Cell:
     stop_at_threshold: bool
     engine: str | None = None
     given: list[str] | None = field(default=None, compare=False)
+    task_id: str | None = None  # if it is not `env`
+    task_arguments: dict[str, Any] = field(default_factory=dict)
+    task_fingerprint: str | None = None
+
+    @property
+    def task(self) -> TaskSpec:
+        return TaskSpec(self.task_id or self.env, self.task_arguments, self.task_fingerprint)
 
     def runs(self, study_folder: Path) -> Iterator[tuple[Path, Job]]:
         folder = cell_folder(study_folder, self.env, self.name) / f"k{self.repeats}"
         return ((folder / f"seed{seed}", self.job(seed)) for seed in self.seeds)
 
     def job(self, seed: int) -> Job:
-        limits = self.budget, self.max_steps, self.stop_at_threshold
-        return Job(self.env, self.method, self.repeats, seed, self.settings, *limits, self.engine, self.given)
+        shared = {key.name: getattr(self, key.name) for key in fields(Job) if key.name not in ("env", "seed")}
+        return Job(env=self.task.id, seed=seed, **shared)
 
 
 @dataclass(frozen=True)
@@ -109,7 +116,7 @@ def _last_plan(folder: Path) -> dict[Path, Origin]:
         return {}
     return {
         cell_folder(folder, cell.env, cell.name): Origin(
-            cell.env, cell.method, cell.repeats, cell.settings, cell.engine, cell.given, begun=False
+            cell.task, cell.method, cell.repeats, cell.settings, cell.engine, cell.given, begun=False
         )
         for cell in Study.load(folder).cells
     }
@@ -121,6 +128,19 @@ def repeats(choice: Choice) -> list[int]:
 
 def make_cell(carried: Carried, k: int) -> Cell:
     choice, settings, given, _ = carried
-    limits = choice["episodes"], choice["max_steps"], choice["stop_at_threshold"]
-    seeds = sorted(choice["seeds"])
-    return Cell(choice.env, choice.name, choice.method, k, seeds, settings, *limits, choice["engine"], given)
+    return Cell(
+        env=choice.env,
+        name=choice.name,
+        method=choice.method,
+        repeats=k,
+        seeds=sorted(choice["seeds"]),
+        settings=settings,
+        budget=choice["episodes"],
+        max_steps=choice["max_steps"],
+        stop_at_threshold=choice["stop_at_threshold"],
+        engine=choice["engine"],
+        given=given,
+        task_id=None if choice.task.id == choice.env else choice.task.id,
+        task_arguments=choice.task.arguments,
+        task_fingerprint=choice.task.fingerprint,
+    )

@@ -32,7 +32,7 @@ class Stored:
             carried = carried._replace(choice=choice.merge([engine]))
         self._kept += [f"{choice.name} on {choice.env} has {kept}" for kept in carried.kept]
         self._kept_engine |= (
-            carried.choice["engine"] == MUJOCO and not choice["engine"] and choice.env in LOCOMOTION
+            carried.choice["engine"] == MUJOCO and not choice["engine"] and choice.task.id in LOCOMOTION
         )
         return carried
 

@@ -84,7 +84,7 @@ def plan_tuning(config: Config, fresh: bool = False) -> Tuning:
 def _plan_search(choice: Choice, spaces: dict[str, Entry], stored: Stored, folder: Path) -> Search:
     if len(spaces) > len(_PRIMES):
         raise UserError(f"the search for {choice.name} has more than the limit of {len(_PRIMES)} settings.")
-    ks, usual = repeats(choice), defaults.repeats(choice.env, choice.method)
+    ks, usual = repeats(choice), defaults.repeats(choice.task.id, choice.method)
     trials = []
     for index in range(choice["trials"]):
         # As the user's own, so that the stored trials of another search are refused.

@@ -116,6 +116,7 @@ def _make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
     limit = options.get("max_episode_steps", 1)
     if isinstance(limit, bool) or not isinstance(limit, int | np.integer) or limit < 1:
         raise UserError(f"max_episode_steps of {env} must be a whole number from 1 up, not {limit!r}.")
+    _refuse_stray_text(env, options)
     if model := named_file("xml_file", options.get("xml_file")):
         options = options | {"xml_file": str(model)}
     messages.take_over_messages()
@@ -130,8 +131,22 @@ def _make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
         raise UserError(f"cannot make {env} ({describe(error)})") from error
 
 
+def _refuse_stray_text(env: str, options: dict[str, Any]) -> None:
+    """Python would take a misspelt `flase` for true."""
+    texts = {
+        name: value for name, value in options.items() if isinstance(value, str) and name != "render_mode"
+    }
+    for name, usual in _defaults(env).items() if texts and names.is_stock(env) else ():
+        if name in texts and isinstance(usual, int | float | tuple):
+            raise UserError(f"{env}: {name} takes a value like {usual!r}, not the text {texts[name]!r}.")
+
+
 def _parameters(env: str) -> list[str]:
+    return [*_defaults(env), "max_episode_steps"]
+
+
+def _defaults(env: str) -> dict[str, Any]:
     entry = names.specification(env).entry_point
     creator: Any = load_env_creator(entry) if isinstance(entry, str) else entry
     named = inspect.signature(creator).parameters.values()
-    return [*(one.name for one in named if one.kind is not one.VAR_KEYWORD), "max_episode_steps"]
+    return {one.name: one.default for one in named if one.kind is not one.VAR_KEYWORD}

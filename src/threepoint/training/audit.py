@@ -1,5 +1,6 @@
 """Checks a stored run by simulating parts of it again."""
 
+import logging
 import math
 import tempfile
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from pydantic import ValidationError
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.curve import Row
-from threepoint.runs.job import IDENTITY, Job, engine_of, revisions
+from threepoint.runs.job import IDENTITY, SOURCE, Job, engine_of, revisions
 from threepoint.runs.packed import load_policy
 from threepoint.runs.provenance import provenance
 from threepoint.runs.record import POLICY, RECORD, read_curve, read_record
@@ -25,6 +26,8 @@ from threepoint.training.loop import task_of, train
 from threepoint.training.seeds import evaluation_seeds, streams
 
 _REPLAYED_STEPS = 50_000
+
+log = logging.getLogger(__name__)
 
 
 class Check(NamedTuple):
@@ -47,6 +50,10 @@ class Audit:
         self._record, self._threads = record, threads
         self._engine = self._engine_here = engine_of(record)
         self._rows, self._policy = read_curve(folder), load_policy(folder / POLICY)
+        # From the policy's own copies of the task's files, which may since have changed or gone.
+        self._job = replace(self._job, task_arguments=self._policy.recipe.unpacked)
+        if self._job.settings.get(SOURCE) != revisions(self._job.method).get(SOURCE):
+            log.warning("The source of %s has changed since this run was made.", self._job.method)
 
     def obstacles(self) -> list[str]:
         """What differs between then and now. Gaits are chaotic, so any of it may change every number."""

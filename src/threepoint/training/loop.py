@@ -65,7 +65,7 @@ def train(
 
 
 def task_of(job: Job) -> Task:
-    task = Task(job.env)
+    task = Task(job.env, **job.task_arguments)
     task.adapts = job.method_settings().adapt_to_task
     return task
 

@@ -19,6 +19,7 @@ def train_in_this_process(job: Job, folder: Path, threads: int, supervised: bool
         os.environ[f"{pool}_NUM_THREADS"] = "1"
     from threepoint.training.loop import train
 
+    job.require_current()
     parent, signals = os.getppid(), []
 
     def request_stop(number: int, frame: object) -> None:

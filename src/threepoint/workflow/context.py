@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import json
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -204,8 +205,9 @@ class Context:
         if self.call.runs_jobs:
             for method in {run.job.method for run in left}:
                 METHODS[method].check_installed()
-            for env in {run.job.env for run in left} - LOCOMOTION.keys():
-                _check_task(env)
+            for env, arguments in {(run.job.env, json.dumps(run.job.task_arguments)) for run in left}:
+                if env not in LOCOMOTION or json.loads(arguments):
+                    _check_task(env, arguments)
         return left
 
     def _announce(self, what: str, seconds: float) -> None:
@@ -216,12 +218,15 @@ class Context:
 
 
 @cache
-def _check_task(env: str) -> None:
+def _check_task(env: str, arguments: str) -> None:
     without_opengl()
     from threepoint.tasks.rehearsal import TaskCrashed
     from threepoint.tasks.task import Task
 
-    with contextlib.closing(Task(env)) as task, contextlib.suppress(TaskCrashed):  # that fails its own jobs
+    with (
+        contextlib.closing(Task(env, **json.loads(arguments))) as task,
+        contextlib.suppress(TaskCrashed),
+    ):  # that fails its own jobs
         task.check()
 
 
