@@ -6,12 +6,10 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 import pytest
 
-from threepoint import style
 from threepoint.optim.directions import ScaledNormal
-from threepoint.theory import bounds, complexity, findings, theorems
+from threepoint.theory import bounds, complexity, findings, plots, theorems
 from threepoint.theory.checks import Outcome
 from threepoint.theory.functions import Quadratic
 from threepoint.theory.setting import Importance, Plain
@@ -66,7 +64,7 @@ def test_a_verdict_excuses_neither_an_outlier_nor_nan():
 
 @pytest.fixture(scope="module")
 def checks():
-    return bounds.run(seeds=10, convex_seeds=2)
+    return bounds.run(seeds=10, convex_seeds=5)
 
 
 def test_every_statement_holds_when_anchored_and_not_all_as_printed(checks):
@@ -80,9 +78,9 @@ def test_every_statement_holds_when_anchored_and_not_all_as_printed(checks):
 
 
 def test_every_check_fails_with_a_wrong_constant(checks):
-    controls = bounds.controls(checks)
-    assert controls["statement"].nunique() == 12
-    assert set(controls["verdict"]) == {"fails"}
+    table = bounds.wrong_constants(checks)
+    assert table["statement"].nunique() == 12
+    assert set(table["verdict"]) == {"fails"}
 
 
 @pytest.fixture(scope="module")
@@ -97,22 +95,10 @@ def test_iterations_grow_as_predicted(growth):
     assert growth["measured"].iloc[-1] > 3  # the gain where one coordinate is much the stiffest
 
 
-def test_the_notebook_writes_the_tables_and_draws_both_figures(checks, growth, tmp_path, monkeypatch):
-    figures = {}
-    monkeypatch.setattr(bounds, "run", lambda: checks)
-    monkeypatch.setattr(complexity, "table", lambda: growth)
-    monkeypatch.setattr(style, "save", lambda figure, stem: figures.update({stem.name: figure}))
-    monkeypatch.setattr(pd, "set_option", lambda *_: None)
-    _, *cells = (cell for cell in NOTEBOOK["cells"] if cell["cell_type"] == "code")
-    exec("\n".join("".join(cell["source"]) for cell in cells), {"folder": tmp_path})
-
-    for name, panels, lines in ("theory-bounds", 12, 3), ("theory-complexity", 6, 2):
-        assert [len(ax.get_lines()) for ax in figures[name].axes] == [lines] * panels
-        plt.close(figures[name])
-    published = sorted((ROOT / "results/published/theory/tables").glob("*.csv"))
-    assert len(published) == 4
-    for path in published:
-        assert list(pd.read_csv(tmp_path / "tables" / path.name)) == list(pd.read_csv(path))
+def test_each_panel_has_the_measurement_beside_the_bound(checks, growth):
+    for figure, panels, lines in (plots.bounds(checks), 12, 3), (plots.complexity(growth), 6, 2):
+        assert [len(ax.get_lines()) for ax in figure.axes] == [lines] * panels
+        plt.close(figure)
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,8 @@ class Statement:
     case: str
     function: Function
     check: Callable[..., Outcome]
-    #: The field of `Setting` that its control falsifies.
-    control: str = "mu_d_overstated"
+    #: The field of `Setting` that is made wrong, to show that the check can fail.
+    wrong_constant: str = "mu_d_overstated"
     needs_unit_directions: bool = False
 
 
@@ -81,7 +81,7 @@ class Check:
 
     @property
     def is_representative(self) -> bool:
-        """Whether its distribution stands for the algorithm in the controls and the figure."""
+        """Whether its distribution stands for the algorithm in the figure and with wrong constants."""
         return self.setting.sampling in ("sphere", "p ∝ L")
 
 
@@ -113,7 +113,7 @@ def table(checks: list[Check]) -> pd.DataFrame:
     )
 
 
-def controls(checks: list[Check]) -> pd.DataFrame:
+def wrong_constants(checks: list[Check]) -> pd.DataFrame:
     """For each statement, the smallest factor of 2, 4, … 256 in one constant that makes its check fail."""
     rows = []
     for check in checks:
@@ -121,10 +121,10 @@ def controls(checks: list[Check]) -> pd.DataFrame:
             continue
         statement, seeds = check.statement, check.outcome.measured.shape[1]
         for factor in (2**power for power in range(1, 9)):
-            wrong = replace(check.setting, **{statement.control: factor})
+            wrong = replace(check.setting, **{statement.wrong_constant: factor})
             if not (holds := statement.check(wrong, seeds=seeds).holds):
                 break
-        error = "μ_D too large" if statement.control == "mu_d_overstated" else "L too small"
+        error = "μ_D too large" if statement.wrong_constant == "mu_d_overstated" else "L too small"
         rows.append(
             _identity(check) | {"error": error, "factor": factor, "verdict": "holds" if holds else "fails"}
         )

@@ -15,6 +15,12 @@ from threepoint.theory.checks import check_lemma, check_theorem
 from threepoint.theory.functions import Quadratic
 from threepoint.theory.setting import Importance, Plain, Setting
 
+# The rows of the table on which a verdict of the report rests.
+BREAKS_LEMMA_3_1 = "With a varying step, SMTP as printed breaks Lemma 3.1"
+BREAKS_THEOREM_3_4 = "SMTP as printed breaks Theorem 3.4"
+BREAKS_LEMMA_4_1 = "SMTP_IS as printed breaks Lemma 4.1"
+WORSE_BOUND = "SMTP_IS does not always have the better bound"
+
 _ELLIPSOID = Quadratic(np.diag(np.geomspace(1, 100, 10)), np.ones(10))
 
 
@@ -45,7 +51,7 @@ def varying_step_violations(literal: bool) -> Finding:
     setting = replace(Plain.on_sphere(Quadratic.balanced(np.ones(10))), literal=literal)
     outcome = check_lemma(setting, Decreasing(1.0, 10.0), iterations=200, seeds=10, pathwise=True)
     return Finding(
-        "With a varying step, SMTP as printed breaks Lemma 3.1" if literal else "Anchored SMTP does not",
+        BREAKS_LEMMA_3_1 if literal else "Anchored SMTP does not",
         "share of 200 iterations that break it on ‖x‖² / 2, with γ = 2 / (k + 10)",
         "0",
         float(outcome.violations.mean()),
@@ -59,7 +65,7 @@ def solution_dependent_excess(literal: bool) -> Finding:
     *_, (z, _) = islice(replace(Plain.on_sphere(f), literal=literal).simulate(step, seeds=1), iterations)
     bound = f.initial_gap * (1 - (2 * theta - theta**2)) ** iterations
     return Finding(
-        "SMTP as printed breaks Theorem 3.4" if literal else "Anchored SMTP meets it",
+        BREAKS_THEOREM_3_4 if literal else "Anchored SMTP meets it",
         "f(z²) over its bound on x² / 2, d = 1, with β = θ_k = 0.5",
         "at most 1",
         float(f(z)[0] / bound),
@@ -70,7 +76,7 @@ def importance_sampling_violations(literal: bool) -> Finding:
     setting = replace(Importance.proportional(_ELLIPSOID), literal=literal)
     outcome = check_lemma(setting, Constant(0.01), iterations=2000, seeds=10, pathwise=True)
     return Finding(
-        "SMTP_IS as printed breaks Lemma 4.1" if literal else "Anchored SMTP_IS does not",
+        BREAKS_LEMMA_4_1 if literal else "Anchored SMTP_IS does not",
         "share of 2,000 iterations that break it, with L_i from 1 to 100 and γ_i = 0.01 / L_i",
         "0",
         float(outcome.violations.mean()),
@@ -138,7 +144,7 @@ def importance_sampling_can_have_the_worse_bound() -> Finding:
     plain = Plain(function=f, sampling="N(0, I/d)", directions=ScaledNormal(100))
     with_it, without = (theorems.convex_constant(s, 0.01) for s in (Importance.proportional(f), plain))
     return Finding(
-        "SMTP_IS does not always have the better bound",
+        WORSE_BOUND,
         "K of Theorem E.2 over K of Theorem 3.2 on ‖x‖² / 2, d = 100",
         "at most a constant",
         with_it.iterations / without.iterations,

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from threepoint.optim._inputs import Array
-from threepoint.optim.directions import Coordinates, Directions, Sphere
+from threepoint.optim.directions import Coordinates, Directions, Sphere, WeightedCoordinates
 from threepoint.optim.smtp import SMTP
 from threepoint.optim.smtp_is import SMTP_IS
 from threepoint.optim.steps import SolutionFree, StepRule
+from threepoint.theory import lockstep
 from threepoint.theory.functions import Function
 
 
@@ -57,16 +58,33 @@ class Setting(ABC):
     @abstractmethod
     def optimiser(self, step: StepRule, seed: int) -> SMTP: ...
 
+    @abstractmethod
+    def draws(self, generators: list[np.random.Generator]) -> lockstep.Draws:
+        """Those that `optimiser` makes with each of the generators."""
+
     def simulate(self, step: StepRule, seeds: int) -> Iterator[tuple[Array, Array]]:
-        """Yield z^(k+1) and γ^k s^k / (1 − β), one row for each seed, for k = 0, 1, …"""
-        optimisers = [self.optimiser(step, seed) for seed in range(seeds)]
-        while True:
-            iteration = optimisers[0].iteration
-            points = np.array([optimiser.ask() for optimiser in optimisers])
-            for optimiser, values in zip(optimisers, self.function(points), strict=True):
-                optimiser.tell(values)
-            if optimisers[0].iteration > iteration:
-                yield np.array([optimiser.z for optimiser in optimisers]), (points[:, -1] - points[:, -2]) / 2
+        """Yield z^(k+1) and γ^k s^k / (1 − β), one row for each seed, for k = 0, 1, …
+
+        The library's optimiser runs the first seed alongside, and must try the same points.
+        """
+        first_seed = self.optimiser(step, seed=0)
+
+        def evaluate(points: Array) -> Array:
+            asked = first_seed.ask()
+            if asked.tobytes() != points[0].tobytes() and not _differ_by_rounding(asked, points[0]):
+                raise RuntimeError("the checks no longer try the points that the library's optimiser tries")
+            values = self.function(points)
+            first_seed.tell(values[0])
+            return values
+
+        start = np.tile(self.function.x0, (seeds, 1))
+        draws = self.draws([np.random.default_rng(seed) for seed in range(seeds)])
+        return lockstep.iterate(evaluate, start, draws, step, self.momentum, self.literal)
+
+
+def _differ_by_rounding(points: Array, others: Array) -> bool:
+    """Some BLAS libraries round a direction's length by where it lies in memory."""
+    return points.shape == others.shape and np.allclose(points, others, rtol=1e-12, atol=1e-12)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +123,9 @@ class Plain(Setting):
 
     def optimiser(self, step: StepRule, seed: int) -> SMTP:
         return SMTP(self.function.x0, step, self.momentum, self.directions, seed, literal=self.literal)
+
+    def draws(self, generators: list[np.random.Generator]) -> lockstep.Draws:
+        return ((s, np.ones(1)) for s in lockstep.directions(self.directions, generators))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,3 +182,7 @@ class Importance(Setting):
             seed=seed,
             literal=self.literal,
         )
+
+    def draws(self, generators: list[np.random.Generator]) -> lockstep.Draws:
+        coordinates = lockstep.directions(WeightedCoordinates(self.probabilities), generators)
+        return ((s, s @ self.weights) for s in coordinates)
