@@ -7,12 +7,11 @@
   show figure: set block(breakable: true)
   body
 }
-// Prose that states a verdict stops the build once the evidence says otherwise.
-#let claim(text) = facts.claims.find(claim => claim.text.starts-with(text))
-#let relies-on(text, expected) = assert.eq(
-  claim(text).verdict,
+// Prose that restates a finding stops the build once the evidence says otherwise.
+#let relies-on(premise, expected) = assert.eq(
+  facts.premises.at(premise),
   expected,
-  message: "The verdict on \"" + text + "\" has changed. Rewrite the prose that relies on it.",
+  message: "The finding \"" + premise + "\" has changed. Rewrite the prose that relies on it.",
 )
 
 #show: article.with(
@@ -21,10 +20,10 @@
   author: "The threepoint developers",
 )
 
-#relies-on("SMTP as printed converges", "does not hold")
-#relies-on("SMTP needs far fewer", "does not hold")
-#relies-on("The lemmas and theorems hold", "holds")
-#relies-on("SMTP-IS as printed converges", "does not hold")
+#relies-on("printed-smtp", "does not hold")
+#relies-on("momentum-helps", "does not hold")
+#relies-on("anchored-theory", "holds")
+#relies-on("printed-smtp-is", "does not hold")
 #block(inset: (x: 1cm))[
   *Abstract.* Gorbunov and colleagues add momentum to the stochastic three-point method, prove rates for it, and
   report that it learns MuJoCo tasks in fewer episodes than its predecessor and than the usual baselines.
@@ -168,10 +167,9 @@ and draw #facts.grids.tunings tunings from those runs. Each setting gets five se
 and a tuning reports its best mean. The first row of @gaps draws both sets of settings from one range, and so isolates their number.
 The second takes the grids themselves, each setting at the nearest step that we ran, and the third only their settings with the paper's $K$.
 
-#assert(
-  facts.unequal_tuning.join().match(regex("cannot explain.* 2 of the 3 rows.* none of the 3 rows")) != none,
-  message: "The tunings have changed. Rewrite the paragraph below.",
-)
+#relies-on("tuning-may-explain-the-ratio", false)
+#relies-on("tunings-that-give-smtp", 2)
+#relies-on("tunings-that-give-stp", 0)
 #facts.unequal_tuning.join(" ")
 So a count as small as SMTP's is within reach, when a grid that includes $K = 1$ is judged on the seeds that are reported;
 but STP's own grid then does about as well. We do not know that these grids produced the paper's table.

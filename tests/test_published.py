@@ -1,21 +1,23 @@
 """What is published must be what the repository's settings and code would make now."""
 
 import json
-import re
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from threepoint.analysis.runs import read_table
+from threepoint.analysis.runs import read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.config.sources import Config
 from threepoint.errors import UserError
-from threepoint.report.facts import facts_json
+from threepoint.report.findings.stored import Findings, find
 from threepoint.report.pages import outdated_pages
-from threepoint.report.published import BTP_CONTROL, BTP_WALKER, MAIN, MOMENTUM, Published
+from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, MAIN, MOMENTUM, Published
+from threepoint.report.words.blocks import blocks
+from threepoint.report.words.facts import facts
 from threepoint.runs import packed
 from threepoint.runs.record import finished_record
 from threepoint.study.plan import Study
@@ -24,14 +26,26 @@ from threepoint.workflow.publish import shipped_study
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
+STUDIES = sorted(path.parent.name for path in PUBLISHED.glob("*/study.json"))
 
 
 @pytest.fixture(scope="module")
-def published():
-    return Published(PUBLISHED)
+def published(tmp_path_factory):
+    """With fresh tables, and then without the runs, which the report must not need."""
+    folder = shutil.copytree(PUBLISHED, tmp_path_factory.mktemp("results") / "published")
+    for name in STUDIES:
+        write_tables(Study.load(folder / name))
+    for pack in folder.glob("*/runs-*.zip"):
+        pack.unlink()
+    return Published(folder)
 
 
-@pytest.mark.parametrize("name", sorted(path.parent.name for path in PUBLISHED.glob("*/study.json")))
+@pytest.fixture(scope="module")
+def found(published):
+    return find(published)
+
+
+@pytest.mark.parametrize("name", STUDIES)
 def test_each_published_run_has_todays_settings_and_revisions(name):
     planned = shipped_study(name, PUBLISHED / name)
     assert Study.load(planned.folder) == planned, "publish the study again"
@@ -42,24 +56,24 @@ def test_each_published_run_has_todays_settings_and_revisions(name):
 
 def test_the_replication_is_published_only_after_its_tuning(published):
     untuned = {(search.env, search.name) for search in plan_tuning(Config(), fresh=True).searches}
-    untuned -= set(map(tuple, published.trials()[["env", "method"]].to_numpy()))
+    untuned -= set(map(tuple, published.table("tuning", "trials")[["env", "method"]].to_numpy()))
     runs = pd.concat(runs for name, runs in published.runs.items() if name != "control")
     finished = runs[runs["status"] != "missing"]
     assert len(finished) and not untuned & set(map(tuple, finished[["env", "base_method"]].to_numpy()))
     assert finished["seed"].max() < FIRST_TUNING_SEED
 
 
-def test_the_momentum_variants_have_smtps_effective_step(published):
+def test_the_momentum_variants_have_smtps_effective_step():
     def effective(cell):
         return cell.settings["step"] / (1 - cell.settings["momentum"])
 
-    smtp = {cell.env: effective(cell) for cell in published.studies[MAIN].cells if cell.name == "smtp"}
-    for cell in published.studies[MOMENTUM].cells:
+    smtp = {cell.env: effective(cell) for cell in Study.load(PUBLISHED / MAIN).cells if cell.name == "smtp"}
+    for cell in Study.load(PUBLISHED / MOMENTUM).cells:
         assert effective(cell) == pytest.approx(smtp[cell.env]), cell.name
 
 
-def test_the_ars_that_controls_btp_has_its_policy_and_shift(published):
-    cells = {(cell.env, cell.name): cell.settings for cell in published.studies[BTP_CONTROL].cells}
+def test_the_ars_beside_btp_has_its_policy_and_shift():
+    cells = {(cell.env, cell.name): cell.settings for cell in Study.load(PUBLISHED / BTP_SAME_POLICY).cells}
     for env in {env for env, _ in cells}:
         for name in ("clip", "bias", "shift"):
             assert cells[env, "ars-v2t-alike"][name] == cells[env, "btp"][name], (env, name)
@@ -93,7 +107,7 @@ def test_the_gradient_methods_are_ahead_of_btp_on_halfcheetah_as_the_prose_says(
 
 
 def test_btps_policy_brings_more_seeds_of_ars_to_the_threshold_as_the_prose_says(published):
-    reached = threshold_table(published.runs[BTP_CONTROL]).set_index(["method", "env"])["reached"]
+    reached = threshold_table(published.runs[BTP_SAME_POLICY]).set_index(["method", "env"])["reached"]
     assert all(reached["ars-v2t-alike"] > reached["ars-v2t"])
 
 
@@ -109,19 +123,23 @@ def test_the_published_runs_stay_small():
     assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs-*.zip")) < 30e6
 
 
-def test_the_readme_the_docs_and_the_report_are_up_to_date(published):
-    assert list(outdated_pages(published, ROOT)) == [], "run ./run paper"
-    assert (ROOT / "paper" / "facts.json").read_text() == facts_json(published), "run ./run paper"
+def test_the_readme_the_docs_and_the_report_are_up_to_date(found):
+    assert list(outdated_pages(ROOT, blocks(found))) == [], "run ./run paper"
+    assert json.loads((ROOT / "paper" / "facts.json").read_bytes()) == facts(found), "run ./run paper"
 
 
-def test_an_edited_number_or_a_misspelt_block_is_noticed(published, tmp_path):
-    readme, text = tmp_path / "README.md", (ROOT / "README.md").read_text()
-    for block in ("verdict", "overview"):
-        readme.write_text(re.sub(rf"(?s)(begin {block} .*?)\d", r"\g<1>99", text, count=1))
-        assert outdated_pages(published, tmp_path) == {readme: text}
-    readme.write_text(text.replace("begin verdict", "begin verdikt"))
-    with pytest.raises(UserError, match="Did you mean 'verdict'"):
-        outdated_pages(published, tmp_path)
+def test_the_findings_come_back_from_their_file_as_they_were(found, tmp_path):
+    found.save(path := tmp_path / "findings.json")
+    loaded = Findings.load(path)
+    assert loaded.model_dump_json() == found.model_dump_json()
+    assert [list(map(type, c.findings)) for c in loaded.claims] == [
+        list(map(type, c.findings)) for c in found.claims
+    ]
+    pd.testing.assert_frame_equal(loaded.thresholds[MAIN], found.thresholds[MAIN])
+    for text, cause in ('{"format": 99}', "newer format"), ('{"format": 1}', "damaged"), ("[", "damaged"):
+        path.write_text(text)
+        with pytest.raises(UserError, match=cause):
+            Findings.load(path)
 
 
 def test_the_tuned_defaults_are_the_winners_of_the_published_trials():

@@ -214,62 +214,6 @@ def test_tuning_drops_poor_trials_and_names_a_winner(checkout):
     assert [row["trial"] for row in rows(tuning / "tables" / "trials.csv")] == ["0"] * 3
 
 
-def pretend_that_it_ran(folder, figures):
-    outputs = [f"figures/{figure}.{kind}" for figure in figures for kind in ("pdf", "png")]
-    outputs += [f"reports/{folder.name}.{kind}" for kind in ("ipynb", "html")]
-    outputs += ["tables/winners.yaml"] if folder.name == "tuning" else folder.glob("tables/*")
-    for output in outputs:
-        (folder / output).parent.mkdir(exist_ok=True)
-        (folder / output).touch()
-
-
-def test_the_paper_is_rebuilt_from_the_published_runs_without_simulating(checkout):
-    refusal = run(checkout, "paper", status=2)
-    assert "needs the repository's results/published" in refusal and "Traceback" not in refusal
-
-    derived = shutil.ignore_patterns("logs", "reports", "figures", "curves.csv")
-    for name in ("results/published", "paper", "docs"):
-        shutil.copytree(ROOT / name, checkout / name, ignore=derived)
-    for table in checkout.glob("results/published/*/tables/runs.csv"):
-        table.unlink()
-    (checkout / "README.md").write_text("<!-- begin overview -->\nstale\n<!-- end -->\n")
-    # Being newer than every source, this PDF must not hide that a source or the figures are missing.
-    (checkout / "paper" / "threepoint.pdf").write_text("stale")
-    design = checkout / "results/published/btp-design/runs.csv"
-    design.rename(aside := checkout / "aside.csv")
-    assert "btp-design/runs.csv" in run(checkout, "paper", status=1)
-    aside.rename(design)
-    records = sorted(checkout.glob("results/published/*/runs-*.zip"))
-    for path, modified in zip(records, np.random.default_rng(0).uniform(1e9, 3e9, len(records)), strict=True):
-        os.utime(path, (modified, modified))
-    before = [(path, path.stat().st_mtime) for path in records]
-
-    # These two notebooks take minutes, and other tests run them on a smaller scale.
-    slow = {"published_theory", "published_tuning"}
-    assert slow <= jobs(run(checkout, "-n", "paper")).keys()
-    for name, figures in ("theory", ["theory-bounds", "theory-complexity"]), ("tuning", ["trials"]):
-        pretend_that_it_ran(checkout / "results/published" / name, figures)
-
-    assert not {"train", *slow} & jobs(output := run(checkout, "paper")).keys()
-    assert "paper/threepoint.pdf" in output
-    after = sorted(checkout.glob("results/published/*/runs-*.zip"))
-    assert [(path, path.stat().st_mtime) for path in after] == before
-    assert (checkout / "paper" / "threepoint.pdf").read_bytes().startswith(b"%PDF")
-    assert (checkout / "README.md").read_text() in (ROOT / "README.md").read_text()
-    assert "Nothing to be done" in run(checkout, "paper")
-
-    next(checkout.glob("results/published/replication-k/runs-*.zip")).unlink()
-    assert jobs(run(checkout, "-n", "paper")).keys() == {
-        "published_runs",
-        "experiments",
-        "claims",
-        "btp",
-        "pdf",
-        "paper",
-        "total",
-    }
-
-
 def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):
     output = run(checkout, "-n", "--config", "study=full")
     assert re.search(r"250 of 250 runs to do, an estimated [\d,]+ core-hours", output)

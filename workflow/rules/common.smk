@@ -3,6 +3,7 @@ import os
 import shlex
 import sys
 
+from threepoint.report.build import pages_are_current
 from threepoint.resources import ROOT
 from threepoint.study import cost
 from threepoint.study.tuning import RUNGS, survivors
@@ -40,7 +41,6 @@ def code_digest(*patterns):
 
 
 ANALYSIS_CODE = code_digest("analysis/*.py", "style.py")
-REPORT_CODE = ANALYSIS_CODE + code_digest("report/*.py")
 
 
 def notebook(name):
@@ -70,6 +70,13 @@ def gathered(study):
 
 def all_gathered(wildcards):
     return [path for study in PLAN.published_studies(PUBLISHED) for path in gathered(study.name)]
+
+
+def current_pages(wildcards):
+    """A block that was edited by hand is filled again."""
+    if not pages_are_current(ROOT):
+        PLAN.call.force(rules.pages.output[0])
+    return rules.pages.output
 
 
 def batch(wildcards):

@@ -1,7 +1,12 @@
-# From results/published to the report. No rule here asks for a training job's marker, so none simulates.
+# From results/published to the report: records, tables, findings, words, and then the PDF and the pages.
+# No rule here asks for a training job's marker, so none simulates.
 PUBLISHED = os.path.relpath(ROOT / "results" / "published")
 PAPER, REPORT, THEORY = os.path.relpath(ROOT / "paper"), f"{PUBLISHED}/report", f"{PUBLISHED}/theory"
 ONE_STUDY = f"{PUBLISHED}/{{study,[^/]+}}"
+FINDINGS_CODE = ANALYSIS_CODE + code_digest(
+    "report/findings/*.py", "report/paper_table.py", "report/published.py"
+)
+WORDS_CODE = ANALYSIS_CODE + code_digest("report/**/*.py")
 
 
 use rule gather as published_runs with:
@@ -65,9 +70,46 @@ use rule theory as published_theory with:
         f"{REPORT}/logs/theory.log",
 
 
+rule findings:
+    """Every statistic and verdict of the report, as data."""
+    input:
+        all_gathered,
+        rules.published_theory.output,
+        f"{PUBLISHED}/tuning/tables/trials.csv",
+        f"{PUBLISHED}/btp-design/runs.csv",
+    output:
+        f"{REPORT}/findings.json",
+    log:
+        f"{REPORT}/logs/findings.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=FINDINGS_CODE,
+    shell:
+        "job paper findings &> {log:q}"
+
+
+rule words:
+    """The findings as sentences and tables: the facts for the PDF, and the blocks for the pages."""
+    input:
+        rules.findings.output,
+    output:
+        facts=f"{PAPER}/facts.json",
+        blocks=f"{REPORT}/blocks.json",
+    log:
+        f"{REPORT}/logs/words.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=WORDS_CODE,
+    shell:
+        "job paper words &> {log:q}"
+
+
 use rule thresholds as experiments with:
     input:
         all_gathered,
+        rules.findings.output,
         notebook=notebook("experiments"),
     output:
         figure(REPORT, "effect-of-k"),
@@ -77,13 +119,13 @@ use rule thresholds as experiments with:
         f"{REPORT}/logs/experiments.log",
     params:
         folder=subpath(output.html, ancestor=2),
-        code=REPORT_CODE,
+        code=WORDS_CODE,
 
 
 use rule experiments as claims with:
     input:
         all_gathered,
-        rules.published_theory.output,
+        rules.findings.output,
         notebook=notebook("claims"),
     output:
         f"{REPORT}/tables/claims.csv",
@@ -97,6 +139,7 @@ use rule experiments as claims with:
 use rule experiments as btp with:
     input:
         all_gathered,
+        rules.findings.output,
         notebook=notebook("btp"),
     output:
         figure(REPORT, "reward-btp"),
@@ -106,32 +149,45 @@ use rule experiments as btp with:
 
 
 rule pdf:
-    """The PDF. It also brings the generated parts of the README and the docs up to date."""
     input:
-        all_gathered,
-        rules.published_thresholds.output,
-        rules.published_rewards.output,
-        rules.published_tuning.output,
+        rules.words.output.facts,
         rules.experiments.output,
         rules.claims.output,
         rules.btp.output,
-        f"{PUBLISHED}/btp-design/runs.csv",
         lambda wildcards: sorted(Path(PAPER).glob("*.typ")) + sorted(Path(PAPER).glob("*.yaml")),
-        lambda wildcards: [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))],
     output:
         f"{PAPER}/threepoint.pdf",
     log:
         f"{REPORT}/logs/paper.log",
-    localrule: True
     conda:
         ENVIRONMENT
     shell:
-        "job paper &> {log:q}"
+        "job paper pdf &> {log:q}"
+
+
+rule pages:
+    """Puts the blocks into the README and the docs. Those are no outputs, which Snakemake would delete."""
+    input:
+        rules.words.output.blocks,
+    output:
+        touch(f"{REPORT}/.pages"),
+    log:
+        f"{REPORT}/logs/pages.log",
+    conda:
+        ENVIRONMENT
+    shell:
+        "job paper pages &> {log:q}"
 
 
 rule paper:
-    """Asks for the PDF's inputs too: behind a newer PDF, Snakemake would overlook a missing one."""
+    """Asks for every step: behind a newer PDF, Snakemake would overlook a missing file."""
     input:
+        rules.findings.input,
+        rules.findings.output,
+        rules.words.output,
+        rules.published_thresholds.output,
+        rules.published_rewards.output,
+        rules.published_tuning.output,
         rules.pdf.input,
-        rules.published_theory.output,
         rules.pdf.output,
+        current_pages,

@@ -17,7 +17,8 @@ CELL = ["env", "method", "repeats"]
 RUN = [*CELL, "seed"]
 _SPENT = ["episodes", "env_steps", "paper_episodes"]
 _OUTCOME = ["status", *_SPENT, "episodes_to_threshold", "paper_episodes_to_threshold"]
-_DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes", "seconds"]
+_DETAILS = ["confirmed_return", "best_return", "stopped_by", "unstable_episodes", "seconds", "processor"]
+_VERSIONS = ["gymnasium", "mujoco"]
 
 
 def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -40,7 +41,7 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
             )
     columns = [*RUN, "base_method", "threshold", "budget", "max_steps", *_OUTCOME, *_DETAILS]
-    columns.append("baseline")
+    columns += ["baseline", *_VERSIONS]
     counts = dict.fromkeys(
         ["max_steps", "episodes", "env_steps", "episodes_to_threshold", "unstable_episodes"], "Int64"
     )
@@ -55,6 +56,7 @@ def best_return(rows: Iterable[Row]) -> float:
 
 def _outcome(record: dict[str, Any], rows: list[Row]) -> dict[str, Any]:
     outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)}
+    outcome |= {name: record.get("versions", {}).get(name) for name in _VERSIONS}
     outcome |= {"best_return": best_return(rows), "paper_episodes": rows[-1].paper_episodes}
     reached = (row.paper_episodes for row in rows if row.episodes == record["episodes_to_threshold"])
     return outcome | {"paper_episodes_to_threshold": next(reached, None)}
@@ -70,7 +72,7 @@ def write_tables(study: Study) -> None:
 
 def read_table(folder: str | Path, name: str) -> pd.DataFrame:
     """`runs`, `curves` or another table of a study. Names stay text, even `nan` or `1e3`."""
-    text = dict.fromkeys(["env", "method", "base_method"], str)
+    text = dict.fromkeys(["env", "method", "base_method", *_VERSIONS], str)
     return pd.read_csv(
         Path(folder, "tables", f"{name}.csv"), dtype=text, keep_default_na=False, na_values=[""]
     )

@@ -34,11 +34,11 @@ def notebook(source: str, executed: str, html: str, folder: str) -> None:
     execute(Path(source), Path(executed), Path(html), folder)
 
 
-def paper() -> None:
-    from threepoint.report.build import build
+def paper(step: str) -> None:
+    from threepoint.report.build import STEPS
     from threepoint.resources import ROOT
 
-    build(ROOT)
+    STEPS[step](ROOT)
 
 
 if __name__ == "__main__":

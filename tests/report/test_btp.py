@@ -7,7 +7,9 @@ from made_up_cells import cell
 from scipy.stats import bootstrap, gmean
 
 from threepoint.analysis import statistics
-from threepoint.report import block
+from threepoint.analysis.thresholds import threshold_table
+from threepoint.report.findings import btp
+from threepoint.report.words import btp as words
 
 
 def on(task, method, counts, **columns):
@@ -16,7 +18,8 @@ def on(task, method, counts, **columns):
 
 
 def test_the_targets_are_the_lowest_counts_of_the_papers_rows():
-    found = [block.best_published(f"{task}-v5") for task in ("Swimmer", "Hopper", "HalfCheetah", "Ant")]
+    runs = pd.concat(on(task, "btp", [1]) for task in ("Swimmer", "Hopper", "HalfCheetah", "Ant"))
+    found = [(target.episodes, target.held_by) for target in btp.targets(runs, threshold_table(runs))]
     assert found == [(80, "smtp"), (1264, "smtp"), (1624, "smtp-is"), (14_420, "smtp-is")]
 
 
@@ -31,11 +34,13 @@ def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
             on("Ant", "btp", [5, 5, None], status=["reached", "reached", "missing"]),
         ]
     )
-    assert block.targets_answers(runs) == [
+    cells = threshold_table(runs)
+    targets = list(btp.targets(runs, cells))
+    assert words.targets_answers(targets) == [
         "BTP's median is under the paper's best count on Hopper.",
         "BTP misses that target on Swimmer and HalfCheetah.",
     ]
-    table = block.targets_table(runs)
+    table = words.targets_table(targets, cells)
     assert table["Under the paper's"].tolist() == ["1/3", "2/3", "1/3", ""]
     assert table["Best other median"].tolist() == ["70 (CMA-ES)", "–", "–", "–"]
 
@@ -44,7 +49,8 @@ def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
     ("ars", "answer"), [([200, 400], "BTP is faster"), ([50, 100], "that ARS is"), ([50, 400], "neither")]
 )
 def test_which_search_is_faster_with_the_same_policy(ars, answer):
-    (found,) = block.control_answers(pd.concat([cell("btp", [100, 200]), cell("ars-v2t-alike", ars)]))
+    runs = pd.concat([cell("btp", [100, 200]), cell("ars-v2t-alike", ars)])
+    (found,) = words.same_policy_answers(btp.over_ars_with_its_policy(runs))
     assert found.startswith(f"On Swimmer {answer}")
 
 
@@ -53,7 +59,7 @@ def test_the_ablation_pools_the_tasks_that_have_a_variant():
     runs += [on("Swimmer", "both", [500, 500]), on("Hopper", "both", [None, None])]
     runs += [on("Hopper", "one", [125, 125])]
     runs += [on("Swimmer", "unfinished", [500, 500]), on("Hopper", "unfinished", [1, 1], status="missing")]
-    table = block.ablation_table(pd.concat(runs)).map(lambda text: text.split(" [")[0])
+    table = words.ablation_table(list(btp.ablation(pd.concat(runs)))).map(lambda text: text.split(" [")[0])
     assert table.to_numpy().tolist() == [
         ["both", "2.00", "8.00", "4.00"],
         ["one", "–", "0.50", "0.50"],
@@ -65,7 +71,7 @@ def test_an_ingredient_is_judged_by_its_interval_once_every_task_is_run():
     counts = {"btp": [250, 250], "a": [300, 500], "b": [200, 2000], "c": [260, None], "d": [100, 200]}
     runs = [on("Swimmer", name, each) for name, each in counts.items()]
     runs += [on("Swimmer", "e", [500, 500]), on("Hopper", "e", [1, 1], status="missing")]
-    assert block.ablation_answers(pd.concat(runs)) == [
+    assert words.ablation_answers(list(btp.ablation(pd.concat(runs)))) == [
         "Over the tasks together, a and c are slower than BTP.",
         "Over the tasks together, b is within chance of BTP.",
         "Over the tasks together, d is faster than BTP.",
@@ -83,5 +89,5 @@ def test_the_pooled_interval_agrees_with_scipys():
 
 def test_the_last_reward_is_not_the_best():
     runs = cell("btp", [None, None], curve=[{50: 100.0, 99: 30.0}, {50: 100.0, 99: 50.0}], env_steps=2e6)
-    row = block.rewards_table(runs).iloc[0].tolist()
+    row = words.returns_table(btp.returns(runs)).iloc[0].tolist()
     assert row == ["BTP", "40 [30 to 50]", "30 to 50", "100 [100 to 100]", "2.00"]

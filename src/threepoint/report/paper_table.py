@@ -1,0 +1,27 @@
+"""The paper's own table of episodes to the threshold."""
+
+import math
+
+from threepoint.analysis.thresholds import published_table as paper_table
+
+SWIMMER, HOPPER, CHEETAH, ANT, HUMANOID = TASKS = tuple(paper_table().index)
+METHODS_IN_PAPER = tuple(paper_table().columns.drop(["task", "threshold"]))
+
+
+def paper_entry(env: str, method: str) -> str | None:
+    """A count, or the words that stand for one. None for a method that the paper did not run."""
+    return paper_table().at[env, method] if method in METHODS_IN_PAPER else None
+
+
+def paper_count(env: str, method: str) -> float:
+    """Infinite where the paper gives none."""
+    entry = paper_entry(env, method) or ""
+    return float(entry) if entry.isdigit() else math.inf
+
+
+def fastest_in_paper(env: str, *methods: str) -> str:
+    return min(methods, key=lambda method: paper_count(env, method))
+
+
+def task_name(env: str) -> str:
+    return env.removesuffix("-v5")
