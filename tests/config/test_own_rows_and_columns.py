@@ -10,7 +10,7 @@ import gymnasium
 import pytest
 from support import stored, study_of
 
-from threepoint.analysis.runs import gather
+import threepoint
 from threepoint.cli import main
 from threepoint.config.arguments import from_flag
 from threepoint.config.sources import Config, clean_copies, read_config
@@ -67,7 +67,8 @@ def test_a_named_task_is_a_row_with_the_defaults_of_its_id():
     assert Job(**json.loads(job.to_json())) == job
     study.save()
     assert Study.load(study.folder) == study
-    assert gather(study)[0]["env"].unique().tolist() == ["Thrifty", "Hopper-v5"]
+    runs = threepoint.load(study.folder).runs.drop_duplicates("env").set_index("env")
+    assert runs["ctrl_cost_weight"].dropna().to_dict() == {"Thrifty": 0.5} and len(runs) == 2
 
 
 @pytest.mark.parametrize(

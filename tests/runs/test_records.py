@@ -43,12 +43,13 @@ def test_a_curve_that_is_cut_anywhere_is_damaged(run, sealed):
             read_curve(run)
 
 
-def test_the_table_and_verify_both_name_a_curve_that_lacks_a_line(run, capsys):
+def test_every_command_names_a_curve_that_lacks_a_line_or_a_value(run, capsys):
     lines = (run / "curve.csv").read_text().splitlines(keepends=True)
-    for left in (lines[:-1], lines[:3] + lines[4:]):
+    for left in (lines[:-1], lines[:3] + lines[4:], [lines[0], "0,0,0,0.0,\n", *lines[2:]]):
         (run / "curve.csv").write_text("".join(left))
         assert main(["table", "results/a"]) == main(["verify", str(run)]) == 2
-        assert capsys.readouterr().err.count("seed0/curve.csv is damaged") == 2
+        assert main(["train", "swimmer", "--method=stp", f"--out={run}"]) == 2
+        assert capsys.readouterr().err.count("seed0/curve.csv is damaged") == 3
 
 
 @pytest.mark.parametrize(

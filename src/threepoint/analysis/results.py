@@ -44,7 +44,8 @@ class Results:
         self.folder, self._study = study.folder, study
         self._cells = published.with_baselines(study)
         runs, self.curves = gather(study)
-        settings = pd.DataFrame([each.cell.settings for each in self._cells for _ in each.cell.seeds])
+        cells = [each.cell for each in self._cells for _ in each.cell.seeds]
+        settings = pd.DataFrame([cell.task_arguments | cell.settings for cell in cells])
         clashing = {name: f"{name}_setting" for name in runs}
         self.runs = runs.join(settings.drop(columns="threshold").rename(columns=clashing))
 

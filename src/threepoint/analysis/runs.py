@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from threepoint.runs.curve import Row
+from threepoint.runs.job import engine_of
 from threepoint.storage import write_whole
 from threepoint.study.limits import outcome_of
 from threepoint.study.plan import Study
@@ -41,7 +42,7 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
             )
     columns = [*RUN, "base_method", "threshold", "budget", "max_steps", *_OUTCOME, *_DETAILS]
-    columns += ["baseline", *_VERSIONS]
+    columns += ["baseline", *_VERSIONS, "engine"]
     counts = dict.fromkeys(
         ["max_steps", "episodes", "env_steps", "episodes_to_threshold", "unstable_episodes"], "Int64"
     )
@@ -57,6 +58,7 @@ def best_return(rows: Iterable[Row]) -> float:
 def _outcome(record: dict[str, Any], rows: list[Row]) -> dict[str, Any]:
     outcome = {key: record.get(key) for key in (*_OUTCOME, *_DETAILS)}
     outcome |= {name: record.get("versions", {}).get(name) for name in _VERSIONS}
+    outcome["engine"] = engine_of(record)
     outcome |= {"best_return": best_return(rows), "paper_episodes": rows[-1].paper_episodes}
     reached = (row.paper_episodes for row in rows if row.episodes == record["episodes_to_threshold"])
     return outcome | {"paper_episodes_to_threshold": next(reached, None)}

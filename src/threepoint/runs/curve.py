@@ -61,6 +61,8 @@ def _parse(text: str) -> list[Row]:
             iteration, episodes, steps, paper_episodes, mean = (cells[place] for place in places)
             counts = map(_count, (iteration, episodes, steps))
             rows.append(Row._make([*counts, _real(paper_episodes, separator), _real(mean, separator)]))
+            if not math.isfinite(rows[-1].paper_episodes):
+                raise ValueError(f"{paper_episodes!r} is not a count")
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     return rows
@@ -71,8 +73,11 @@ def _count(text: str) -> int:
 
 
 def _real(text: str, separator: str) -> float:
-    """Where semicolons part the values, a comma is the decimal mark. Pandas writes NaN as nothing."""
-    return float((text.replace(",", ".") if separator == ";" else text).strip() or "nan")
+    """Where semicolons part the values, a comma is the decimal mark."""
+    try:
+        return float(text.replace(",", ".") if separator == ";" else text)
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number") from None
 
 
 def _compare(rows: Sequence[Row], record: Mapping[str, Any]) -> None:

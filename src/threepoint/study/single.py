@@ -5,6 +5,7 @@ from pathlib import Path
 
 from threepoint.config.merge import STUDY, Choice, Entry
 from threepoint.runs.job import Job
+from threepoint.runs.record import finished_record, read_curve
 from threepoint.study.origin import Origin, carry_on
 from threepoint.study.plan import make_cell, repeats
 
@@ -19,4 +20,7 @@ def plan_run(choice: Choice, seed: int, folder: Path) -> Job:
             folder,
             ", ".join(carried.kept),
         )
-    return make_cell(carried, *repeats(carried.choice)).job(seed)
+    job = make_cell(carried, *repeats(carried.choice)).job(seed)
+    if record := finished_record(folder, job):
+        read_curve(folder, record)  # or a damaged run would be called finished
+    return job
