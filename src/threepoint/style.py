@@ -59,6 +59,16 @@ def context() -> AbstractContextManager[None]:
 def save(figure: Figure, stem: str | Path) -> None:
     """Write `stem`.pdf and `stem`.png, without a date so that the same figure gives the same bytes."""
     Path(stem).parent.mkdir(parents=True, exist_ok=True)
-    with context():
+    # Laying a figure out and drawing it are most of a notebook's time, so neither is repeated.
+    with context(), matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
         figure.savefig(f"{stem}.png")
+    if "inline" in matplotlib.get_backend():
+        from IPython.display import Image, display
+        from matplotlib.pyplot import close
+
+        display(Image(f"{stem}.png", width=round(figure.bbox.width)))  # type: ignore[no-untyped-call]
+        close(figure)

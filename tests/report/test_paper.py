@@ -80,8 +80,9 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
     assert (checkout / "docs" / "btp.md").read_text() == (ROOT / "docs" / "btp.md").read_text()
 
     next(checkout.glob("results/published/replication-k/runs-*.zip")).unlink()
-    downstream = {"findings", "words", "experiments", "claims", "btp", "pdf", "pages"}
-    assert paper(checkout, "-n")[1] == {"published_runs", *downstream}
+    rules = paper(checkout, "-n")[1]
+    assert {"published_runs", "findings", "words", "experiments", "pdf", "pages"} <= rules
+    assert not {"published_theory", "published_tuning"} & rules
 
     (checkout / "results/published/btp-design/runs.csv").unlink()
     assert "btp-design/runs.csv" in paper(checkout, "-n", status=1)[0]

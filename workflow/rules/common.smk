@@ -5,7 +5,7 @@ import sys
 
 from threepoint.report.build import pages_are_current
 from threepoint.resources import ROOT
-from threepoint.study import cost
+from threepoint.study import cost, published
 from threepoint.study.tuning import RUNGS, survivors
 from threepoint.workflow import rungs, stamps
 from threepoint.workflow.context import Context

@@ -2,27 +2,28 @@
 # No rule here asks for a training job's marker, so none simulates.
 PUBLISHED = os.path.relpath(ROOT / "results" / "published")
 PAPER, REPORT, THEORY = os.path.relpath(ROOT / "paper"), f"{PUBLISHED}/report", f"{PUBLISHED}/theory"
-ONE_STUDY = f"{PUBLISHED}/{{study,[^/]+}}"
+RECORDS = "*/study.json", "*/runs-*.zip", "*/runs/**/run.json", "*/runs/**/curve.csv"
 FINDINGS_CODE = ANALYSIS_CODE + code_digest(
     "report/findings/*.py", "report/paper_table.py", "report/published.py"
 )
 WORDS_CODE = ANALYSIS_CODE + code_digest("report/**/*.py")
 
 
-use rule gather as published_runs with:
+rule published_runs:
+    """The tables of every study in one job, because starting a job takes longer than gathering them all."""
     input:
-        f"{PUBLISHED}/{{study}}/study.json",
+        lambda wildcards: sorted(path for pattern in RECORDS for path in Path(PUBLISHED).glob(pattern)),
     output:
-        runs=f"{ONE_STUDY}/tables/runs.csv",
-        curves=f"{ONE_STUDY}/tables/curves.csv",
+        [table for study in published.names() for table in gathered(study)],
     log:
-        f"{PUBLISHED}/{{study}}/logs/gather.log",
+        f"{REPORT}/logs/gather.log",
+    conda:
+        ENVIRONMENT
     params:
-        folder=subpath(output.runs, ancestor=2),
-        runs=lambda wildcards: digest(
-            Path(PUBLISHED, wildcards.study), "runs-*.zip", "runs/**/run.json", "runs/**/curve.csv"
-        ),
+        folders=lambda wildcards, output: sorted({str(Path(table).parents[1]) for table in output}),
         code=code_digest("analysis/runs.py"),
+    shell:
+        "job gather {params.folders:q} &> {log:q}"
 
 
 use rule thresholds as published_thresholds with:

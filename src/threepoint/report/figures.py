@@ -42,6 +42,7 @@ def steps_figure(tuning: UnequalTuning | None) -> Figure:
     if tuning is None:
         return notice("These runs are not yet complete.")
     figure, (axes,) = panels(1)
+    figure.set_figheight(2.9)  # room for the legend
     means = dict(tuning.means)
     steps = sorted({setting.step for setting in means})
     for k, shade, marker in zip(KS, ("#9ECAE1", style.COLOURS["stp"], "#08306B"), "osD", strict=True):

@@ -15,15 +15,15 @@ def train(batch: str, threads: str) -> None:
     train_batch(Batch.load(Path(batch)), int(threads))
 
 
-def gather(folder: str) -> None:
+def gather(*folders: str) -> None:
     from threepoint.analysis.runs import write_tables
     from threepoint.study.plan import Study
     from threepoint.workflow import stamps
 
-    study = Study.load(Path(folder))
-    stamp = stamps.of_study(study)
-    write_tables(study)
-    stamps.write(study.folder / "tables" / "runs.csv", stamp)
+    for study in (Study.load(Path(folder)) for folder in folders):
+        stamp = stamps.of_study(study)
+        write_tables(study)
+        stamps.write(study.folder / "tables" / "runs.csv", stamp)
 
 
 def notebook(source: str, executed: str, html: str, folder: str) -> None:
