@@ -23,13 +23,14 @@
 #relies-on("printed-smtp", "does not hold")
 #relies-on("momentum-helps", "does not hold")
 #relies-on("anchored-theory", "holds")
+#relies-on("corrected-lemmas", ("C.1", "F.1"))
 #relies-on("printed-smtp-is", "does not hold")
 #block(inset: (x: 1cm))[
   *Abstract.* Gorbunov and colleagues add momentum to the stochastic three-point method, prove rates for it, and
   report that it learns MuJoCo tasks in fewer episodes than its predecessor and than the usual baselines.
   We implement their methods and every baseline on one simulator with one episode counter, and run their theorems
-  as numerical checks. #facts.summary With equal tuning we do not find the reported advantage of momentum. The theorems pass for the algorithms that the proofs analyse, but not all of
-  them hold for the algorithms as printed. With a constant step, momentum leaves the search unchanged:
+  as numerical checks. #facts.summary With equal tuning we do not find the reported advantage of momentum. The key lemmas and the theorems pass for the algorithms that the proofs analyse, but not all of
+  them hold for the algorithms as printed, and two lemmas that the paper quotes need corrections. With a constant step, momentum leaves the search unchanged:
   it only averages the points that the search accepts.
   We also build a method of our own, block three-point search (BTP). #facts.btp.targets_met.join(" ")
 ]
@@ -76,11 +77,11 @@ and judge its counts for the three-point methods in that smaller unit, which fav
 
 *Tuning.* The paper gives no step sizes. We search for them by successive halving, on seeds that no reported run uses.
 STP, SMTP and their importance-sampling forms get the same trials in the _effective step_ $gamma slash (1 - beta)$,
-with and without decay. ARS V2-t keeps its published settings, as a control. @winners lists the winners.
+with and without decay. ARS V2-t keeps its authors' settings, as a control. @winners lists the winners.
 
 *Verdicts.* A seed that misses the threshold is never dropped: in a mean it counts as the episodes that it was given.
-Brackets hold 95 % bootstrap intervals over the seeds.
-A published count fails if the whole interval of our mean lies above it; otherwise it holds if every seed reached the threshold.
+Brackets hold 95 % intervals over the seeds: from order statistics for a median, and otherwise from a bootstrap.
+A count of the paper's fails if the whole interval of our mean lies above it; otherwise it holds if every seed reached the threshold.
 An advantage over another method holds if the interval of the ratio of their means lies above one, or above the factor that is
 claimed. It fails if the interval lies below, even with the current point's episodes left out. Both methods are cut at the budget
 of any seed that missed; that pulls the ratio towards one, and we draw no verdict that the cut could have caused. All else is undecided. A claim about several tasks fails if it fails on one.
@@ -89,7 +90,7 @@ of any seed that missed; that pulls the ratio towards one, and we draw no verdic
 
 @claims gives the verdicts, @counts the counts behind them, and @rewards and @baselines the reward during training.
 The central comparison, of SMTP with STP, does not reproduce; @explanations asks where such a gap could come from.
-The rule for a published count can also be applied to every finished cell, the baselines' too. That helps to tell
+The rule for the paper's counts can also be applied to every finished cell, the baselines' too. That helps to tell
 a method's miss from a change in the task.
 
 #for (outcome, tasks) in facts.counts_by_verdict [
@@ -127,7 +128,7 @@ The control in @control checks the simulator and the counting. Where its cells m
 
 #figure(
   headed-table(facts.control),
-  caption: [ARS V2-t with its published settings, and with clipped actions. Hopper got further seeds after the first five had left it in doubt.],
+  caption: [ARS V2-t with its authors' settings, and with clipped actions. Hopper got further seeds after the first five had left it in doubt.],
 ) <control>
 
 = What explains them <explanations>
@@ -219,12 +220,13 @@ The proofs start from @anchored. The printed algorithm, @printed, agrees with it
 iteration to the next. That excludes the decreasing and the adaptive steps, and all of SMTP-IS, whose step depends on the coordinate.
 Taking @anchored as the definition repairs this at no cost. We call that form _anchored_, and use it unless we say otherwise.
 
-We run each lemma and theorem on functions whose constants are known exactly, with the statement's own step and number of iterations.
+We run the two key lemmas and each theorem on functions whose constants are known exactly, with the statement's own step and number of iterations.
 Anchored, #facts.checks.anchored.held of #facts.checks.anchored.all checks pass; as printed,
 #facts.checks.printed.held of #facts.checks.printed.all. Each check fails when it is given a sufficiently wrong constant.
 A check that passes is evidence on one function and no proof, and the convex bounds are loose enough to hide a small error.
-@corrections measures this and the smaller errors that we found. The sphere's constant and the norm are quoted from @bergou,
-and Lemma C.1 from other work too. Besides, in the last line of both algorithms every index of $v$ is one too high.
+@corrections measures this and the smaller errors that we found. Two of them lie in Lemma F.1, which is quoted from @bergou: the sphere's constant and the fifth norm.
+Our checks use the corrected values. Lemma C.1, which is quoted too, lacks a condition; Theorems 3.3 and E.3 survive that,
+because in the iterations concerned their bound lies above the starting error. Besides, in the last line of both algorithms every index of $v$ is one too high.
 
 #long[#figure(
   facts-table(facts.corrections, text-columns: 3, widths: (4fr, 5fr, 1.5fr, auto)),
@@ -252,7 +254,7 @@ of its own, from the tuning; an earlier round of as many trials, over a wider ra
 We froze the method before the first reported run.
 
 #if facts.btp.progress.finished < facts.btp.progress.planned [
-  *These studies are not complete:* #facts.btp.progress.finished of the #facts.btp.progress.planned runs of the control, the ablation and Walker2d are published.
+  *These studies are not complete:* #facts.btp.progress.finished of the #facts.btp.progress.planned runs of BTP's own studies are published.
 ]
 
 == Against the paper's table
@@ -271,11 +273,11 @@ Nor is BTP the fastest of our own runs everywhere. On HalfCheetah NG-lin and TRP
 == The search, or the policy?
 
 Clipping and a bias could help any method. So @alike gives ARS V2-t those of BTP, and the same part of the alive bonus.
-It keeps its published step and directions. More of its seeds then reach the threshold on every task, so the policy explains a part of the gap.
+It keeps its authors' step and directions. More of its seeds then reach the threshold on every task, so the policy explains a part of the gap.
 #facts.btp.against_ars.join(" ")
 
 #figure(
-  facts-table(facts.btp.control),
+  facts-table(facts.btp.same_policy),
   caption: [BTP and ARS on the same seeds. The last column is the speed-up of ARS over BTP, so below one BTP is faster. ≥ marks a mean with a miss.],
 ) <alike>
 
@@ -299,7 +301,7 @@ did not help on the stand-ins, and went before the method was frozen.
 == A task that it had not seen
 
 Walker2d had no part in the design or the tuning. @walker and @btp-rewards set BTP beside ARS V2-t, with the settings that
-its authors published for this task, and beside CMA-ES with our untuned defaults.
+its authors give for this task, and beside CMA-ES with our untuned defaults.
 BTP is ahead on average, but not reliably: three of its five seeds end far above every run of the other two, one ends among them,
 and one learns to fall at once. Training without the alive bonus allows that, and one seed of CMA-ES does it too.
 A walker that stays up has longer episodes, so BTP also used more steps. ARS spends 80 episodes on an iteration here, which suits a larger budget.
@@ -308,7 +310,7 @@ A walker that stays up has longer episodes, so BTP also used more steps. ARS spe
 
 #figure(
   published("report/figures/reward-btp.pdf", width: 80%),
-  caption: [BTP and its controls, drawn as in @rewards.],
+  caption: [BTP beside ARS and CMA-ES, drawn as in @rewards.],
   placement: auto,
 ) <btp-rewards>
 
@@ -327,7 +329,7 @@ A walker that stays up has longer episodes, so BTP also used more steps. ARS spe
 - *Other baselines.* The paper compares its methods with counts from earlier work; we compare them with our own runs of those baselines.
   Ours are tuned, and NG-lin and TRPO-nn normalise their observations. On HalfCheetah these two need far fewer episodes than
   the paper lists, so the verdicts on them speak of these implementations.
-- *Cells not run.* On Ant the study has only SMTP, ARS V2-t and BTP. On Humanoid it has four methods, at a budget far short of the published counts.
+- *Cells not run.* On Ant the study has only SMTP, ARS V2-t and BTP. On Humanoid it has four methods, at a budget far short of the paper's counts.
   The `full` study defines every cell, for those who have a cluster.
 - *Few seeds.* A bootstrap interval of so few seeds tends to be too narrow, and we make no correction for the number of comparisons.
 

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from made_up_cells import cell
-from scipy.stats import bootstrap, gmean
+from scipy.stats import binomtest, bootstrap, gmean
 
 from threepoint.analysis import statistics
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.report.findings import btp
+from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED
 from threepoint.report.words import btp as words
 
 
@@ -37,12 +38,20 @@ def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
     cells = threshold_table(runs)
     targets = list(btp.targets(runs, cells))
     assert words.targets_answers(targets) == [
-        "BTP's median is under the paper's best count on Hopper.",
-        "BTP misses that target on Swimmer and HalfCheetah.",
+        "BTP's median is not under the paper's best count on Swimmer and HalfCheetah.",
+        "On Hopper BTP's median is under the paper's best count, but its interval reaches past it.",
     ]
     table = words.targets_table(targets, cells)
     assert table["Under the paper's"].tolist() == ["1/3", "2/3", "1/3", ""]
     assert table["Best other median"].tolist() == ["70 (CMA-ES)", "–", "–", "–"]
+
+
+@pytest.mark.parametrize(("under", "verdict"), [(27, HOLDS), (26, UNDECIDED), (21, UNDECIDED), (19, FAILS)])
+def test_a_target_is_won_only_beyond_chance(under, verdict):
+    runs = on("HalfCheetah", "btp", [900] * under + [None] * (40 - under))
+    (target,) = btp.targets(runs, threshold_table(runs))
+    assert target.verdict == verdict
+    assert (binomtest(under, 40, alternative="greater").pvalue <= 0.025) == (verdict == HOLDS)
 
 
 @pytest.mark.parametrize(

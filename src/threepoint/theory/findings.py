@@ -19,6 +19,9 @@ from threepoint.theory.setting import Importance, Plain, Setting
 BREAKS_LEMMA_3_1 = "With a varying step, SMTP as printed breaks Lemma 3.1"
 BREAKS_THEOREM_3_4 = "SMTP as printed breaks Theorem 3.4"
 BREAKS_LEMMA_4_1 = "SMTP_IS as printed breaks Lemma 4.1"
+BREAKS_LEMMA_C_1 = "Lemma C.1 lacks the condition θ ≥ 2 α"
+SPHERE_CONSTANT = "The sphere's constant is twice the stated one"
+BASIS_NORM = "The fifth distribution has another norm"
 WORSE_BOUND = "SMTP_IS does not always have the better bound"
 
 _ELLIPSOID = Quadratic(np.diag(np.geomspace(1, 100, 10)), np.ones(10))
@@ -86,7 +89,7 @@ def importance_sampling_violations(literal: bool) -> Finding:
 def sphere_constant() -> Finding:
     d = 100
     return Finding(
-        "The sphere's constant is twice the stated one",
+        SPHERE_CONSTANT,
         f"E|⟨g, s⟩| · sqrt(2 π d) for a unit vector g, d = {d}",
         "1",
         _mean_slope(Sphere(d), np.eye(d)[0]) * math.sqrt(2 * math.pi * d),
@@ -107,7 +110,7 @@ def basis_norm() -> Finding:
     basis, probabilities = np.array([[1, 1], [1, -1]]) / math.sqrt(2), np.array([0.1, 0.9])
     g = basis[:, 0]
     return Finding(
-        "The fifth distribution has another norm",
+        BASIS_NORM,
         "E|⟨g, s⟩| / Σ p_i |g_i| for g = u₁, p = (0.1, 0.9), axes turned by 45°",
         "1",
         _mean_slope(OrthonormalBasis(basis, probabilities), g) / float(probabilities @ np.abs(g)),
@@ -121,7 +124,7 @@ def decreasing_step_lemma() -> Finding:
     gamma = 2 / theta
     first = (1 - gamma * alpha) * start + gamma**2 * noise
     return Finding(
-        "Lemma C.1 lacks the condition θ ≥ 2 α",
+        BREAKS_LEMMA_C_1,
         "a¹ over its bound, for α = 2, θ = 1, N = 1, a⁰ = 0",
         "at most 1",
         first / (constant / (alpha / theta + 1)),

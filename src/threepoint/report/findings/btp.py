@@ -10,6 +10,7 @@ import pandas as pd
 from threepoint.analysis import statistics
 from threepoint.analysis.statistics import Estimate
 from threepoint.report.findings.cells import SpeedUp, counts_to_the_horizon, finished_cell, speed_ups
+from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED, Verdict
 from threepoint.report.paper_table import METHODS_IN_PAPER, fastest_in_paper, paper_count
 
 BTP = "btp"
@@ -22,9 +23,9 @@ class Target:
     env: str
     episodes: float
     held_by: str
-    #: Both are None while a seed is missing. A cell without a median misses its target.
+    #: Both are None while a seed is missing.
     seeds_under: int | None
-    is_met: bool | None
+    verdict: Verdict | None
     #: The other method that has the lowest median in our runs, and that median.
     best_other: tuple[str, float] | None
 
@@ -33,13 +34,18 @@ def targets(runs: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Target]:
     """`cells` is the threshold table of `runs`."""
     for cell in cells[cells["method"] == BTP].itertuples():
         held_by = fastest_in_paper(cell.env, *METHODS_IN_PAPER)
-        target, under, is_met = paper_count(cell.env, held_by), None, None
+        target, under, verdict = paper_count(cell.env, held_by), None, None
         if (seeds := finished_cell(runs, cell.env, BTP)) is not None:
             under = int((statistics.censored(seeds["episodes_to_threshold"]) < target).sum())
-            is_met = bool(cell.episodes_median < target)
+            verdict = _verdict(cell.episodes_median, cell.median_high, target)
         others = cells[(cells["env"] == cell.env) & (cells["method"] != BTP)].dropna(subset="episodes_median")
         best = others.nsmallest(1, "episodes_median")[["method", "episodes_median"]]
-        yield Target(cell.env, target, held_by, under, is_met, next(best.itertuples(False, None), None))
+        yield Target(cell.env, target, held_by, under, verdict, next(best.itertuples(False, None), None))
+
+
+def _verdict(median: float, highest: float, target: float) -> Verdict:
+    """A median under the target may be luck, unless its whole interval is. Without a median it is missed."""
+    return HOLDS if highest < target else UNDECIDED if median < target else FAILS
 
 
 def over_ars_with_its_policy(runs: pd.DataFrame) -> dict[str, SpeedUp]:

@@ -1,7 +1,7 @@
 """The paper's claims, in our words, each with the findings that decide it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -78,7 +78,7 @@ def experimental_claims(runs: pd.DataFrame) -> Iterator[Claim]:
     for method in ("smtp", "smtp-is"):
         yield Claim(
             f"counts-of-{method}",
-            f"{label(method)} reaches the thresholds in the published number of episodes, with the paper's K",
+            f"{label(method)} reaches the thresholds in the paper's number of episodes, with its K",
             "Table 2",
             [count(runs, env, method) for env in TASKS],
         )
@@ -121,12 +121,13 @@ def theoretical_claims(
     checks: pd.DataFrame, complexity: pd.DataFrame, measurements: pd.DataFrame
 ) -> Iterator[Claim]:
     measured = measurements.set_index("finding")["measured"].to_dict()
+    anchored = theory.checked("Anchored form", checks[checks["form"] == "anchored"])
     printed = checks[checks["form"] == "printed"]
     yield Claim(
         "anchored-theory",
-        "The lemmas and theorems hold for the algorithms that their proofs analyse",
+        "The two key lemmas and the ten theorems hold for the algorithms that their proofs analyse",
         "Sections 3, 4, E",
-        [theory.checked("Anchored form", checks[checks["form"] == "anchored"])],
+        [replace(anchored, corrected_lemmas=theory.corrected_lemmas(measured))],
     )
     yield Claim(
         "printed-smtp",

@@ -64,6 +64,7 @@ class Findings(BaseModel):
     claims: list[claims.Claim]
     counts: list[verdicts.Count]
     checks: list[theory.Checks]  # for each form of the algorithms
+    margins: list[theory.Margins]
     corrections: Table
 
     repeats: list[experiments.Variant]
@@ -115,6 +116,7 @@ def find(published: Published) -> Findings:
         ],
         counts=verdicts.all_counts(main),
         checks=[theory.checked(form, rows) for form, rows in checks.groupby("form")],
+        margins=list(theory.margins(checks, published.table("theory", "theory-controls"))),
         corrections=corrections,
         repeats=experiments.repeats(runs[studies.REPEATS]),
         momentum=experiments.variants(runs[studies.MOMENTUM]),

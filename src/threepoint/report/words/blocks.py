@@ -5,7 +5,7 @@ import pandas as pd
 from threepoint.analysis.typeset import markdown_grid, markdown_rows
 from threepoint.report.findings.stored import Findings
 from threepoint.report.published import MAIN
-from threepoint.report.words import btp, claims, counts
+from threepoint.report.words import btp, claims, counts, theory
 
 
 def blocks(found: Findings) -> dict[str, str]:
@@ -14,6 +14,8 @@ def blocks(found: Findings) -> dict[str, str]:
         "verdict": _verdict(found),
         "overview": _markdown(counts.overview_table(found.thresholds[MAIN])),
         "btp-targets": _markdown(btp.targets_table(found.btp_targets, found.thresholds[MAIN])),
+        "theory-checks": _markdown(theory.margins_table(found.margins)),
+        "theory-corrections": _markdown(theory.corrections_table(found.corrections).map(_as_text)),
     }
 
 
@@ -25,6 +27,10 @@ def _verdict(found: Findings) -> str:
             " and a claim that needs the others counts as undecided."
         )
     return f"{headline}\n\n{_markdown(claims.brief_table(found.claims))}"
+
+
+def _as_text(formula: str) -> str:
+    return formula.replace("|", r"\|")
 
 
 def _markdown(table: pd.DataFrame) -> str:

@@ -10,6 +10,7 @@ from threepoint.analysis.typeset import budget_text, median_text
 from threepoint.report.findings.btp import BTP, Ablated, DesignEffort, Returns, Target
 from threepoint.report.findings.cells import SpeedUp
 from threepoint.report.findings.experiments import Variant
+from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED
 from threepoint.report.paper_table import TASKS, task_name
 from threepoint.report.words.experiments import variants_table
 from threepoint.report.words.phrases import NONE, NOT_RUN, listed, ratio, which_is_faster
@@ -33,13 +34,15 @@ def _count_of(method: str, episodes: float) -> str:
 
 
 def targets_answers(targets: list[Target]) -> list[str]:
-    words = {True: "BTP's median is under the paper's best count on", False: "BTP misses that target on"}
-    if not any(target.is_met for target in targets):
-        words[False] = "BTP's median is not under the paper's best count on"
+    sentences = {
+        FAILS: "BTP's median is not under the paper's best count on {}.",
+        UNDECIDED: "On {} BTP's median is under the paper's best count, but its interval reaches past it.",
+        HOLDS: "On {} BTP's median is under the paper's best count, with its whole interval.",
+    }
     return [
-        f"{words[outcome]} {listed(tasks)}."
-        for outcome in words
-        if (tasks := [task_name(target.env) for target in targets if target.is_met == outcome])
+        sentence.format(listed(tasks))
+        for verdict, sentence in sentences.items()
+        if (tasks := [task_name(target.env) for target in targets if target.verdict == verdict])
     ]
 
 

@@ -136,7 +136,11 @@ def _checks(checks: theory.Checks) -> str:
         f"times the bound of {each.statement}"
         for each in checks.failed
     )
-    return "; ".join([f"{checks.total - len(checks.failed)} of {checks.total} checks pass", *excesses])
+    text = "; ".join([f"{checks.total - len(checks.failed)} of {checks.total} checks pass", *excesses])
+    if checks.corrected_lemmas:
+        lemmas = listed([f"Lemma {number}" for number in checks.corrected_lemmas])
+        text += f"; we correct {lemmas}, which the paper quotes from other work"
+    return text
 
 
 def _for_each(numbers: dict[str, float]) -> str:

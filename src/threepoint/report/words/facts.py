@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 
 from threepoint.report.findings.stored import Findings
+from threepoint.report.findings.theory import Checks
 from threepoint.report.findings.unequal_tuning import IN_PAPER, SMTP_GRID, STP_GRID, TUNINGS
 from threepoint.report.published import CONTROL, MAIN
-from threepoint.report.words import btp, claims, counts, experiments
+from threepoint.report.words import btp, claims, counts, experiments, theory
 
-FORMAT = 1
+FORMAT = 2
 
 
 def facts(found: Findings) -> dict[str, Any]:
@@ -44,7 +45,7 @@ def facts(found: Findings) -> dict[str, Any]:
         "checks": {
             form.where: {"all": form.total, "held": form.total - len(form.failed)} for form in found.checks
         },
-        "corrections": _table(_corrections(found.corrections)),
+        "corrections": _table(theory.corrections_table(found.corrections)),
         "btp": _btp(found),
         "premises": _premises(found),
     }
@@ -56,7 +57,7 @@ def _btp(found: Findings) -> dict[str, Any]:
         "search": btp.design_effort(found.btp_design),
         "targets": _table(btp.targets_table(found.btp_targets, found.thresholds[MAIN])),
         "targets_met": btp.targets_answers(found.btp_targets),
-        "control": _table(btp.same_policy_table(found.btp_same_policy)),
+        "same_policy": _table(btp.same_policy_table(found.btp_same_policy)),
         "against_ars": btp.same_policy_answers(found.btp_over_ars),
         "ablation": _table(btp.ablation_table(found.btp_ablation)),
         "ingredients": btp.ablation_answers(found.btp_ablation),
@@ -67,6 +68,13 @@ def _btp(found: Findings) -> dict[str, Any]:
 def _premises(found: Findings) -> dict[str, Any]:
     """The findings that the PDF's prose restates. Its source names the value that it was written for."""
     premises: dict[str, Any] = {claim.name: claim.verdict for claim in found.claims}
+    premises["corrected-lemmas"] = [
+        lemma
+        for claim in found.claims
+        for each in claim.findings
+        if isinstance(each, Checks)
+        for lemma in each.corrected_lemmas
+    ]
     if tuning := found.unequal_tuning:
         premises["tuning-may-explain-the-ratio"] = tuning.may_explain_the_ratio
         for method in IN_PAPER:
@@ -76,7 +84,3 @@ def _premises(found: Findings) -> dict[str, Any]:
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:
     return {"columns": list(table.columns), "rows": table.to_numpy().tolist()}
-
-
-def _corrections(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(measured=table["measured"].map("{:.3g}".format)).rename(columns=str.capitalize)
