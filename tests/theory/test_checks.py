@@ -1,4 +1,7 @@
-"""The theorems' formulas against the paper's tables, and the checks on a few seeds."""
+"""The theorems' formulas against the paper's tables, and the checks.
+
+The longest ones are judged by their committed tables, which tests/report/test_paper.py makes again.
+"""
 
 import json
 from dataclasses import replace
@@ -62,30 +65,36 @@ def test_a_verdict_excuses_neither_an_outlier_nor_nan():
     assert not Outcome(np.array([[0.0, 0.0, np.nan]]), bound).holds
 
 
+def committed(name):
+    return pd.read_csv(ROOT / "results/published/theory/tables" / f"{name}.csv")
+
+
 @pytest.fixture(scope="module")
 def checks():
-    return bounds.run(seeds=10, convex_seeds=5)
+    return bounds.run(only_representative=True)
+
+
+@pytest.fixture(scope="module")
+def growth():
+    return committed("theory-complexity")
 
 
 def test_every_statement_holds_when_anchored_and_not_all_as_printed(checks):
-    table = bounds.table(checks)
+    table = committed("theory")
     assert table["statement"].nunique() == 12
     assert table.loc[table["statement"] == "Theorem 3.1", "directions"].nunique() == 5
     failures = table[table["verdict"] == "fails"]
     assert set(failures["form"]) == {"printed"}, failures.to_string()
     assert "Lemma 4.1" in set(failures["statement"])
     assert ((table["worst_ratio"] > 1) == (table["verdict"] == "fails")).all()
+    representative = table[table["directions"].isin(["sphere", "p ∝ L"])].reset_index(drop=True)
+    pd.testing.assert_frame_equal(bounds.table(checks), representative, atol=1e-3)
 
 
 def test_every_check_fails_with_a_wrong_constant(checks):
     table = bounds.wrong_constants(checks)
     assert table["statement"].nunique() == 12
     assert set(table["verdict"]) == {"fails"}
-
-
-@pytest.fixture(scope="module")
-def growth():
-    return complexity.table(seeds=3)
 
 
 def test_iterations_grow_as_predicted(growth):

@@ -22,6 +22,7 @@ from threepoint.theory.functions import Cosine, Function, PseudoHuber, Quadratic
 from threepoint.theory.setting import Importance, Plain, Setting
 
 DIMENSION = 4
+_REPRESENTATIVE = "sphere", "p ∝ L"
 _CURVATURES = np.geomspace(1, 4, DIMENSION)
 _SIGNS = np.resize([1.0, -1.0], DIMENSION)
 # Correlations of 0.3 couple the coordinates, so that L exceeds every L_i.
@@ -82,17 +83,18 @@ class Check:
     @property
     def is_representative(self) -> bool:
         """Whether its distribution stands for the algorithm in the figure and with wrong constants."""
-        return self.setting.sampling in ("sphere", "p ∝ L")
+        return self.setting.sampling in _REPRESENTATIVE
 
 
-def run(seeds: int = 50, convex_seeds: int = 20) -> list[Check]:
+def run(seeds: int = 50, convex_seeds: int = 20, only_representative: bool = False) -> list[Check]:
     """All checks, on seeds 0, 1, …; those of Algorithm 1 first. The convex runs are by far the longest."""
     if min(seeds, convex_seeds) < 2:
         raise ValueError("a standard error needs at least 2 seeds")
     checks = []
     for settings, statement in product((_plain_settings, _importance_settings), STATEMENTS):
         runs = convex_seeds if statement.function is CONVEX else seeds
-        checks += [Check(statement, s, statement.check(s, seeds=runs)) for s in settings(statement)]
+        chosen = (s for s in settings(statement) if s.sampling in _REPRESENTATIVE or not only_representative)
+        checks += [Check(statement, s, statement.check(s, seeds=runs)) for s in chosen]
     return checks
 
 
