@@ -1,8 +1,10 @@
+import io
 import json
 import shutil
 import zipfile
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from support import small_job, study_of, write_made_up_run
 
@@ -12,8 +14,9 @@ from threepoint.errors import UserError
 from threepoint.runs import packed
 from threepoint.runs.record import read_record
 from threepoint.study.plan import Study
+from threepoint.study.published import FOLDER, names
 from threepoint.training.loop import train
-from threepoint.workflow.publish import publish, shipped_study
+from threepoint.workflow.publish import committed_tables, publish, shipped_study
 
 
 def made_up(folder, job, count=100, commit="abc"):
@@ -183,3 +186,16 @@ def test_a_packed_run_is_audited_and_evaluated_under_its_path(tmp_path, capsys):
     for policy in (tmp_path / "made", honest, honest / "policy.npz"):
         assert main(["evaluate", str(policy), "--episodes", "1", "--json"]) == 0
     assert len(set(capsys.readouterr().out.splitlines())) == 1
+
+
+@pytest.mark.parametrize("name", names())
+def test_the_committed_tables_are_those_of_the_packs(name):
+    advice = f"{name}'s table (python -m threepoint.workflow.publish results/published/{name} writes it)"
+    for path, content in committed_tables(Study.load(FOLDER / name)).items():
+        pd.testing.assert_frame_equal(pd.read_csv(path), pd.read_csv(io.BytesIO(content)), obj=advice)
+
+
+def test_all_that_is_published_stays_under_40_mb():
+    remade = ("curves.csv", ".html", ".pdf", ".log")  # ./run paper makes these, and git leaves them out
+    files = [path for path in FOLDER.rglob("*") if path.is_file() and not path.name.endswith(remade)]
+    assert sum(path.stat().st_size for path in files) < 40e6

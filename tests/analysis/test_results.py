@@ -15,7 +15,6 @@ import threepoint as tp
 from threepoint.analysis import panels, thresholds
 from threepoint.analysis.comparison import comparison_table, solved_table
 from threepoint.analysis.latex import latex
-from threepoint.analysis.notebook import locate
 from threepoint.analysis.typeset import markdown, write_comparison, write_thresholds
 from threepoint.config.presentation import TableOptions, pick
 from threepoint.errors import UserError
@@ -217,6 +216,15 @@ def test_baselines_bring_all_their_seeds_cut_at_the_budget(ours):
     assert "cma-es on Swimmer-v5" in first and "ars-v2t, smtp, cma-es on Hopper-v5" in second
 
 
+def test_a_baseline_goes_with_the_task_and_not_with_its_name(ours):
+    rows = "tasks: {plain: {id: Swimmer-v5}, thrifty: {id: Swimmer-v5, ctrl_cost_weight: 0.5}}"
+    study = study_of(f"study: mine\n{rows}\nenvs: [plain, thrifty]\nmethods: stp\nbaselines: ars-v2t")
+    study.save()
+    runs = tp.load(study.folder).runs
+    assert set(runs.loc[runs["method"] == "ars-v2t", "env"]) == {"plain"}
+    assert set(runs.loc[runs["ctrl_cost_weight"] == 0.5, "env"]) == {"thrifty"}
+
+
 def test_a_baseline_is_not_compared_at_another_threshold_nor_taken_unfinished(ours):
     shutil.rmtree(next(published.FOLDER.glob("another/runs/*/smtp/*/seed3")))
     folder = made("study: mine\nenvs: Swimmer-v5\nmethods: stp\nthreshold: 200\nbaselines: [ars-v2t, smtp]")
@@ -289,19 +297,6 @@ def test_the_papers_counts_are_read_as_a_spreadsheet_saves_them(tmp_path, monkey
     (tmp_path / "published-episodes.csv").write_text("task;threshold;stp\nHopper;3.120;1")
     with pytest.raises(UserError, match=r"column threshold, '3\.120' is ambiguous"):
         thresholds.published_table.__wrapped__()
-
-
-def test_a_notebook_finds_its_study_from_every_folder(ours, tmp_path, monkeypatch):
-    for name in ("notebooks", "results/mine/reports", "moved/reports", "moved/tables"):
-        (tmp_path / name).mkdir(parents=True)
-    (tmp_path / "Snakefile").touch()
-    for start, study in {".": "results/mine", "notebooks": "results/mine", "moved/reports": "moved"}.items():
-        monkeypatch.chdir(tmp_path / start)
-        assert locate("results/mine", published.MAIN) == tmp_path / study
-    monkeypatch.chdir(tmp_path / "notebooks")
-    assert locate("results/quick") == tmp_path / "results/quick"
-    copy = locate("results/quick", "another")
-    assert (copy / "study.json").exists() and not copy.is_relative_to(tmp_path)
 
 
 def test_the_import_stays_light_and_loading_starts_no_simulator():

@@ -37,6 +37,19 @@ use rule thresholds as published_thresholds with:
         f"{REPORT}/logs/thresholds.log",
 
 
+use rule thresholds as published_comparison with:
+    input:
+        gathered("replication"),
+        notebook=notebook("comparison"),
+    output:
+        multiext(f"{PUBLISHED}/replication/tables/comparison", ".csv", ".md"),
+        f"{PUBLISHED}/replication/tables/solved.csv",
+        figure(f"{PUBLISHED}/replication", "solved-episodes"),
+        **reports(f"{PUBLISHED}/replication", "comparison"),
+    log:
+        f"{REPORT}/logs/comparison.log",
+
+
 use rule thresholds as published_rewards with:
     input:
         gathered("replication"),
@@ -187,6 +200,7 @@ rule paper:
         rules.findings.output,
         rules.words.output,
         rules.published_thresholds.output,
+        rules.published_comparison.output,
         rules.published_rewards.output,
         rules.published_tuning.output,
         rules.pdf.input,

@@ -1,6 +1,6 @@
 """A study's results for its user: tables, policies, comparisons and figures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -45,7 +45,9 @@ class Results:
         self._cells = published.with_baselines(study)
         runs, self.curves = gather(study)
         cells = [each.cell for each in self._cells for _ in each.cell.seeds]
-        settings = pd.DataFrame([cell.task_arguments | cell.settings for cell in cells])
+        settings = pd.DataFrame(
+            [{"task_id": cell.task.id} | cell.task_arguments | cell.settings for cell in cells]
+        )
         clashing = {name: f"{name}_setting" for name in runs}
         self.runs = runs.join(settings.drop(columns="threshold").rename(columns=clashing))
 
@@ -76,14 +78,12 @@ class Results:
     ) -> Callable[[Any], Any]:
         """A run's policy, as a function from an observation to an action. `repeats` picks among several K."""
         env, method = self._pick("env", env), self._pick("method", method)
-        cells = {
-            each.cell.repeats: each for each in self._cells if (each.cell.env, each.name) == (env, method)
-        }
+        cells = {each.cell.repeats: each for each in self._cells if (each.env, each.name) == (env, method)}
         if not cells:
             raise UserError(f"the study has no run of {method} on {env}.")
         if repeats not in cells and (repeats is not None or len(cells) > 1):
             raise UserError(f"{method} on {env} has K = {_listed(cells)}. Choose one with repeats.")
-        _, cell, source = cells[repeats or next(iter(cells))]
+        _, _, cell, source = cells[repeats or next(iter(cells))]
         for folder, job in cell.runs(source):
             if job.seed == seed:
                 if (outcome := outcome_of(folder, job)) is None:
@@ -121,6 +121,6 @@ class Results:
         return pick("task" if column == "env" else column, name, list(self.runs[column].unique()))
 
 
-def _listed(numbers: Any) -> str:
+def _listed(numbers: Iterable[int]) -> str:
     shown = list(map(str, numbers))
     return ", ".join(shown if len(shown) <= 10 else [*shown[:3], "…", shown[-1]])

@@ -84,7 +84,7 @@ def _draw(
 
     line_and_band(0, measured, **look)
     if ends.max() > measured:
-        line_and_band(measured, ends.max(), color=look["color"], linestyle=":")
+        line_and_band(measured, ends.max(), **look | {"label": None, "linestyle": ":"})
 
 
 def _line_and_band(values: pd.DataFrame, band: str) -> tuple[Any, ...]:

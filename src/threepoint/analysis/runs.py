@@ -25,9 +25,9 @@ _VERSIONS = ["gymnasium", "mujoco"]
 def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A run that has not finished gets the status `missing`. One that went further ends at the limits."""
     runs, curves = [], []
-    for name, cell, source in with_baselines(study):
+    for env, name, cell, source in with_baselines(study):
         for folder, job in cell.runs(source):
-            key = (cell.env, name, cell.repeats, job.seed)
+            key = (env, name, cell.repeats, job.seed)
             planned = {
                 "threshold": job.settings["threshold"],
                 "budget": job.budget,

@@ -38,17 +38,17 @@ def _paper_entry(text: str) -> str:
 
 
 @cache
-def _paper_row(env: str) -> dict[str, str]:
-    """It goes with the paper's tasks as we rebuilt them, and with their latest version."""
+def paper_rows() -> dict[str, dict[str, str]]:
+    """By the ids that they go with: the paper's tasks as we rebuilt them, and then their latest version."""
     rows = published_table().to_dict("records")
-    return next((row for row in rows if env in (f"{row['task']}2018-v0", f"{row['task']}-v5")), {})
+    return {row["task"] + version: row for version in ("2018-v0", "-v5") for row in rows}
 
 
 def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (env, method, repeats), cell in runs.groupby(CELL, sort=False):
         row = {"env": env, "method": method, "repeats": repeats, **_summarise(cell)}
-        paper = _paper_row(env)
+        paper = paper_rows().get(env, {})
         # A count at another threshold is not comparable with the paper's.
         comparable = paper and row["threshold"] == float(paper["threshold"]) and method in METHODS
         row["published"] = paper.get(method) if comparable else None

@@ -9,6 +9,7 @@ from threepoint import style
 from threepoint.analysis.labels import label
 from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, notice, panels
 from threepoint.analysis.rewards import reward_figure
+from threepoint.config.presentation import PlotOptions
 from threepoint.report.findings.unequal_tuning import IN_PAPER, KS, STP_STEPS, Setting, UnequalTuning
 from threepoint.report.paper_table import SWIMMER
 from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, MAIN, Published
@@ -24,7 +25,8 @@ def group_figure(published: Published, group: str) -> Figure:
     """Leaves out a task on which the study has only one method of the group."""
     runs, curves = published.table(MAIN, "runs"), published.table(MAIN, "curves")
     runs = runs[runs["method"].isin(GROUPS[group])]
-    return reward_figure(runs[runs.groupby("env")["method"].transform("nunique") > 1], curves)
+    runs = runs[runs.groupby("env")["method"].transform("nunique") > 1]
+    return reward_figure(runs, curves, options=PlotOptions(band="range"))
 
 
 def btp_figure(published: Published) -> Figure:

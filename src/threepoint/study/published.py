@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from threepoint.config import defaults
+from threepoint.config.merge import TaskSpec
 from threepoint.config.presentation import baseline_name
 from threepoint.resources import ROOT
 from threepoint.runs import packed
@@ -16,9 +17,10 @@ FOLDER = ROOT / "results" / "published"
 MAIN = "replication"
 
 
-class Column(NamedTuple):
-    """A cell under its name in the table, and the folder of the study that has its runs."""
+class Entry(NamedTuple):
+    """A cell under its row's and its column's name, and the folder of the study that has its runs."""
 
+    env: str
     name: str
     cell: Cell
     source: Path
@@ -28,28 +30,29 @@ def names() -> list[str]:
     return sorted(path.parent.name for path in FOLDER.glob(f"*/{MANIFEST}"))
 
 
-def with_baselines(study: Study) -> list[Column]:
+def with_baselines(study: Study) -> list[Entry]:
     """For each task the study's own cells, then its baselines, cut at the limits of those."""
     if not study.baselines:
-        return [Column(cell.name, cell, study.folder) for cell in study.cells]
+        return [Entry(cell.env, cell.name, cell, study.folder) for cell in study.cells]
     studies = [Study.load(FOLDER / name) for name in names()]
-    own_names, columns = {cell.name for cell in study.cells}, []
+    own_names, entries = {cell.name for cell in study.cells}, []
     for env in dict.fromkeys(cell.env for cell in study.cells):
         own = [cell for cell in study.cells if cell.env == env]
-        columns += [Column(cell.name, cell, study.folder) for cell in own]
+        entries += [Entry(env, cell.name, cell, study.folder) for cell in own]
         for method in study.baselines:
-            if found := min(_candidates(studies, env, method), key=_preference, default=None):
-                columns.append(Column(baseline_name(method, own_names), _cut(found.cell, own), found.source))
-    return columns
+            if found := min(_candidates(studies, own[0].task, method), key=_preference, default=None):
+                cell, source = found
+                entries.append(Entry(env, baseline_name(method, own_names), _cut(cell, own), source))
+    return entries
 
 
 def notices(study: Study) -> Iterator[str]:
     """Where a baseline cannot give what the config asks of it."""
     if not study.baselines:
         return
-    borrowed = [column for column in with_baselines(study) if column.source != study.folder]
+    borrowed = [entry for entry in with_baselines(study) if entry.source != study.folder]
     for env in dict.fromkeys(cell.env for cell in study.cells):
-        cells = [column.cell for column in borrowed if column.cell.env == env]
+        cells = [entry.cell for entry in borrowed if entry.env == env]
         if absent := [name for name in study.baselines if name not in {cell.name for cell in cells}]:
             yield f"baselines: no runs of {', '.join(absent)} on {env} are published. Put them in methods."
         ours = {cell.settings["threshold"] for cell in study.cells if cell.env == env}
@@ -57,21 +60,21 @@ def notices(study: Study) -> Iterator[str]:
             yield f"baselines: those on {env} keep their threshold, {theirs.pop()}, so they are not compared."
 
 
-def _candidates(studies: list[Study], env: str, method: str) -> Iterator[Column]:
+def _candidates(studies: list[Study], task: TaskSpec, method: str) -> Iterator[tuple[Cell, Path]]:
     """Only whole cells, because the runs that finish first are the lucky ones."""
     for study in studies:
         for cell in study.cells:
-            if (cell.env, cell.name) == (env, method) and all(
+            if (cell.task, cell.name) == (task, method) and all(
                 packed.exists(folder / RECORD) for folder, _ in cell.runs(study.folder)
             ):
-                yield Column(method, cell, study.folder)
+                yield cell, study.folder
 
 
-def _preference(column: Column) -> tuple[bool, int, int, int]:
+def _preference(candidate: tuple[Cell, Path]) -> tuple[bool, int, int, int]:
     """The main table's cell, or else one at the paper's K with the most episodes and then the most seeds."""
-    cell = column.cell
-    distance = abs(cell.repeats - defaults.repeats(cell.env, cell.method))
-    return column.source.name != MAIN, distance, -cell.budget, -len(cell.seeds)
+    cell, source = candidate
+    distance = abs(cell.repeats - defaults.repeats(cell.task.id, cell.method))
+    return source.name != MAIN, distance, -cell.budget, -len(cell.seeds)
 
 
 def _cut(cell: Cell, own: list[Cell]) -> Cell:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from threepoint.analysis.runs import read_table
-from threepoint.analysis.thresholds import published_table
+from threepoint.analysis.thresholds import paper_rows
 from threepoint.analysis.trials import SEARCH, winners_config
 from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
@@ -37,7 +37,7 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
 
 def _in_the_papers_order(trials: pd.DataFrame) -> pd.DataFrame:
     """Other tasks and methods come last."""
-    names = dict.fromkeys([*published_table().index, *METHODS, *trials["env"], *trials["method"]])
+    names = dict.fromkeys([*paper_rows(), *METHODS, *trials["env"], *trials["method"]])
     places = {name: place for place, name in enumerate(names)}
     return trials.sort_values(SEARCH, key=lambda column: column.map(places), kind="stable")
 

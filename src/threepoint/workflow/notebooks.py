@@ -1,5 +1,6 @@
 """Executes a notebook through papermill, and exports it as HTML."""
 
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -39,8 +40,24 @@ def execute(source: Path, executed: Path, html: Path, folder: str) -> None:
             report_mode=True,  # folds the code away, so that the notebook opens on its result
         )
     notebook.metadata.papermill["input_path"] = source.name
+    notebook = _repeatable(notebook)
     exporter = HTMLExporter(exclude_input=True, exclude_output_prompt=True, exclude_input_prompt=True)
     page, _ = exporter.from_notebook_node(
         notebook, {"metadata": {"name": f"{Path(folder).name} {source.stem}"}}
     )
     write_whole({executed: nbformat.writes(notebook).encode(), html: page.encode()})
+
+
+def _repeatable(notebook: Any) -> Any:
+    """Without clock times, addresses and random names, so that the same results give the same bytes."""
+    for part in (notebook, *notebook.cells):
+        part.metadata.pop("execution", None)
+        for key in ("start_time", "end_time", "duration"):
+            part.metadata.get("papermill", {}).pop(key, None)
+    for place, cell in enumerate(notebook.cells):
+        if "id" in cell:
+            cell.id = f"cell-{place}"
+    text = re.sub(r"(?<=Styler) at 0x[0-9a-f]+", "", nbformat.writes(notebook))
+    for place, name in enumerate(re.findall(r'<table id=\\"(T_[0-9a-f]{5})\\"', text)):
+        text = text.replace(name, f"table{place}")
+    return nbformat.reads(text, as_version=4)

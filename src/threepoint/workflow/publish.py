@@ -60,8 +60,12 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
 
 
 def committed_tables(study: Study) -> dict[Path, bytes]:
-    table = threshold_table(gather(study)[0])
-    return {study.folder / "tables" / "thresholds.csv": table.to_csv(index=False).encode()}
+    """The curves are left out, which would outweigh the packs."""
+    runs, _ = gather(study)
+    tables = {"runs.csv": runs, "thresholds.csv": threshold_table(runs)}
+    return {
+        study.folder / "tables" / name: table.to_csv(index=False).encode() for name, table in tables.items()
+    }
 
 
 def _is_outdated(folder: Path, jobs: Mapping[Path, Job]) -> bool:
