@@ -16,7 +16,7 @@ include: "workflow/rules/paper.smk"
 rule all:
     default_target: True
     input:
-        lambda wildcards: PLAN.study_markers,
+        rules.gather.output,
         rules.thresholds.output,
         rules.comparison.output,
         rules.rewards.output,

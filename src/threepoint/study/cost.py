@@ -26,8 +26,8 @@ def core_seconds(job: Job) -> float:
 
 
 def is_a_guess(job: Job) -> bool:
-    """Nobody has timed the user's own task or method."""
-    return not defaults.is_timed(job.env) or ":" in job.method
+    """Nobody has timed the user's own task, model or method."""
+    return not defaults.is_timed(job.env) or "xml_file" in job.task_arguments or ":" in job.method
 
 
 def local_threads(job: Job, study_seconds: float, cores: int) -> int:

@@ -124,7 +124,7 @@ class Context:
 
     def keep_current(self, table: str, stamp: str | None) -> None:
         """Have a stored table made again, unless it bears this stamp."""
-        if Path(table).exists() and not (stamp and stamps.matches(table, stamp)):
+        if Path(table).parent.exists() and not (stamp and stamps.matches(table, stamp)):
             self.call.force(table)
 
     def _markers(self, folder: Path, runs: dict[Path, Job], left: list[Run]) -> list[str]:
@@ -223,10 +223,8 @@ def _check_task(env: str, arguments: str) -> None:
     from threepoint.tasks.rehearsal import TaskCrashed
     from threepoint.tasks.task import Task
 
-    with (
-        contextlib.closing(Task(env, **json.loads(arguments))) as task,
-        contextlib.suppress(TaskCrashed),
-    ):  # that fails its own jobs
+    # A task that crashes fails its own jobs, and the others go on.
+    with contextlib.closing(Task(env, **json.loads(arguments))) as task, contextlib.suppress(TaskCrashed):
         task.check()
 
 
