@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from forked import run_module
 
 from threepoint.cli import main
 from threepoint.workflow import slurm
@@ -101,9 +102,7 @@ def test_only_training_is_queued_and_a_local_run_leaves_the_plugin_alone(folder)
             "    print(ExecutorPluginRegistry().get_plugin('slurm').executor.__module__)\n"
         )
     (folder / "study.yaml").write_text("envs: pendulum\nmethods: stp\nseeds: 0\nepisodes: 1")
-    output = subprocess.check_output(
-        [sys.executable, "-m", "snakemake", "-c1", "--until", "train"], text=True
-    )
+    _, output = run_module("snakemake", ["--cores", "1", "--until", "train"], folder, {})
     assert "queued: train;snakemake_executor_plugin_slurm\n" in output
 
 

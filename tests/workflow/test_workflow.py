@@ -11,14 +11,14 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pytest
+from forked import run_module
 from support import stored
 
 from threepoint.cli import main
 
 ROOT = Path(__file__).parents[2]
-PLAIN, LAUNCHER = ["-m", "snakemake", "--cores", "2"], ["-m", "threepoint.workflow.launch", "--cores", "2"]
+PLAIN, LAUNCHER = "snakemake", "threepoint.workflow.launch"
 SLOW = [
     "gather",
     "--config",
@@ -40,9 +40,9 @@ def checkout(tmp_path):
     return folder
 
 
-def start(checkout, *arguments, via=LAUNCHER, **env):
+def start(checkout, *arguments, **env):
     return subprocess.Popen(
-        [sys.executable, *via, *arguments],
+        [sys.executable, "-m", PLAIN, "--cores", "2", *arguments],
         cwd=checkout,
         env=os.environ | {"PYTHONPATH": str(checkout / "src")} | env,
         stdout=subprocess.PIPE,
@@ -52,10 +52,10 @@ def start(checkout, *arguments, via=LAUNCHER, **env):
     )
 
 
-def run(checkout, *arguments, status=0, **options):
-    process = start(checkout, *arguments, **options)
-    output = process.communicate(timeout=400)[0]
-    assert process.returncode in np.atleast_1d(status), output
+def run(checkout, *arguments, status=0, via=LAUNCHER, **env):
+    env["PYTHONPATH"] = str(checkout / "src")
+    ended, output = run_module(via, ["--cores", "2", *arguments], checkout, env)
+    assert ended == status, output
     return output
 
 
@@ -99,7 +99,7 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
     ]
     assert "image/png" in (study / "reports" / "rewards.html").read_text()
     alone = ["train", "hopper", "--repeats", "2", "--episodes", "60", "--out", str(tmp_path / "alone")]
-    subprocess.run([sys.executable, "-m", "threepoint.cli", *alone], check=True)
+    assert main(alone) == 0
     assert stored(study / "runs/Hopper-v5/smtp/k2/seed0") == stored(tmp_path / "alone")
 
     (checkout / "mine.yaml").write_bytes("\r\n".join(reversed(config.splitlines())).encode("utf-16"))
@@ -148,13 +148,13 @@ def test_the_tables_follow_the_config_and_the_records_without_snakemake_s_own(ch
     shutil.rmtree(checkout / ".snakemake")
     assert "Nothing to be done" in run(checkout, "gather", *flags, "methods=stp")
     (study / "runs/user_tasks:Slide-v0/stp/k2/seed0/curve.csv").write_text("iteration")
-    assert "curve.csv is damaged" in run(checkout, "gather", *flags, "methods=stp", status=(1, 2))
+    assert "curve.csv is damaged" in run(checkout, "gather", *flags, "methods=stp", status=1)
 
 
 @pytest.mark.parametrize("kill", [os.killpg, os.kill], ids=["everything", "only snakemake"])
 def test_after_kill_9_the_same_command_carries_on(checkout, tmp_path, kill):
     folder = checkout / "results/slow/runs/user_tasks:rink+Slow-v0/stp/k2/seed0"
-    process = start(checkout, *SLOW, via=PLAIN, SLIDE_SECONDS="0.2")
+    process = start(checkout, *SLOW, SLIDE_SECONDS="0.2")
     while not (folder / "checkpoint.npz").exists():
         assert process.poll() is None, process.communicate()[0]
         time.sleep(0.1)
@@ -164,9 +164,9 @@ def test_after_kill_9_the_same_command_carries_on(checkout, tmp_path, kill):
 
     run(checkout, *SLOW, via=PLAIN)
     assert "Resuming after" in next(folder.glob("*.log")).read_text()
-    whole = ["train", "user_tasks:rink/Slow", "--method", "stp", "--episodes", "600", "--out", "whole"]
-    run(checkout, *whole, via=["-m", "threepoint.cli"])
-    assert stored(folder) == stored(checkout / "whole")
+    whole = ["train", "user_tasks:rink/Slow", "--method", "stp", "--episodes", "600", "--out"]
+    assert main([*whole, str(tmp_path / "whole")]) == 0
+    assert stored(folder) == stored(tmp_path / "whole")
 
 
 def test_a_failed_job_stops_no_other_and_costs_no_record(checkout):
