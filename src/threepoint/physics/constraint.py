@@ -1,0 +1,90 @@
+"""Joint limits and contacts as rows of the constraint problem (mj_makeConstraint)."""
+
+from typing import Any
+
+import numpy as np
+
+from threepoint.physics import collision
+from threepoint.physics.pair_contacts import PairContacts, pair_row_capacity
+from threepoint.physics.pairs import is_plane, pairs
+from threepoint.physics.plane_contacts import PlaneContact
+from threepoint.physics.rows import Rows
+from threepoint.physics.smooth import Motion
+from threepoint.physics.softness import Softness
+from threepoint.physics.spatial import (
+    STILL,
+)
+from threepoint.physics.tracer.flow import when
+from threepoint.physics.tracer.memory import Table, cells
+from threepoint.physics.tracer.values import (
+    Scalar,
+    Vector,
+    where,
+)
+
+
+class Limit:
+    def __init__(self, motion: Motion, joint: int, rows: Rows) -> None:
+        model, self._rows, (self._row,) = motion.model, rows, rows.take(1)
+        self.dof = int(model.jnt_dofadr[joint])
+        position, margin = motion.qpos[model.jnt_qposadr[joint]], float(model.jnt_margin[joint])
+        low, high = model.jnt_range[joint].tolist()
+        offset = position - (low + high) / 2
+        distance = ((high - low) / 2 - margin) - abs(offset)
+        self._state = cells(3, lasting=True)  # the firmness, the row's sign, and the qacc that it asks for
+        before = self._state[0]
+        self._engaged = ((distance < 0) | (before > 0)).any()
+        with when(self._engaged):
+            softness = Softness.of(model.jnt_solref[joint], model.jnt_solimp[joint], model.opt.timestep)
+            firmness, push = softness.at(distance, float(model.dof_invweight0[self.dof]))
+            sign = where(offset < 0, 1.0, -1.0)
+            goal = sign * push - motion.qvel[self.dof] * softness.damping
+            self._state.set([firmness, sign, goal])
+            rows.guess(self._row, before, firmness, sign * goal)
+
+    def stiffen(self, inertia: Scalar, force: Scalar) -> tuple[Any, Any]:
+        """To the solver, an active limit is more inertia and more force at its joint."""
+        weight = self._rows.weights[self._row][0]
+        return inertia + weight, force + weight * self._state[2]
+
+    def review(self, qacc: Vector) -> None:
+        with when(self._engaged):
+            firmness, sign, goal = self._state.get()
+            self._rows.review([self._row], [sign * (qacc[self.dof] - goal)], [firmness])
+
+
+class Constraints:
+    def __init__(self, motion: Motion) -> None:
+        model, touchable = motion.model, pairs(motion.model)
+        on_planes = [pair for pair in touchable if is_plane(model, pair.geoms[0])]
+        others = [pair for pair in touchable if not is_plane(model, pair.geoms[0])]
+        limited = np.flatnonzero(model.jnt_limited).tolist()
+        self.rows = rows = Rows(len(limited) + 8 * len(on_planes) + pair_row_capacity(others))
+        self.limits = [Limit(motion, joint, rows) for joint in limited]
+        self.on_planes = [
+            PlaneContact(motion, pair, *end, rows)
+            for pair in on_planes
+            for end in collision.on_plane(motion, pair)
+        ]
+        self.between_pairs = PairContacts(motion, others, rows) if others else None
+        self._bodies = model.nbody
+
+    def review(self, qacc: Vector, accelerations: dict[int, Vector]) -> None:
+        self.rows.changed[0] = 0.0
+        for limit in self.limits:
+            limit.review(qacc)
+        for contact in self.on_planes:
+            contact.review(accelerations[contact.link])
+        if self.between_pairs:
+            self.between_pairs.review(qacc)
+
+    def contact_forces(self) -> list[Vector]:
+        """On each body, about the origin, as the last solution left them."""
+        forces = Table(self._bodies, 6)
+        for body in range(self._bodies):
+            forces[body].set(STILL)
+        for contact in self.on_planes:
+            contact.add_force(forces)
+        if self.between_pairs:
+            self.between_pairs.add_force(forces)
+        return [forces[body].get() for body in range(self._bodies)]

@@ -1,0 +1,125 @@
+"""One step of time (mj_step), and what MuJoCo's data holds after it."""
+
+import numpy as np
+from mujoco import MjModel, mjtIntegrator, mjtJoint
+
+from threepoint.physics import smooth, solver
+from threepoint.physics.constraint import Constraints
+from threepoint.physics.readings import Readings
+from threepoint.physics.smooth import Motion
+from threepoint.physics.spatial import STILL, constant, cross, join, plus_dot, turned
+from threepoint.physics.tracer.flow import repeat
+from threepoint.physics.tracer.memory import Cells, cells, real_at
+from threepoint.physics.tracer.values import Mask, Scalar, Vector, less, where
+
+_LARGEST = 1e10  # beyond it, MuJoCo too calls a position, velocity or acceleration bad
+
+
+class World:
+    """A model's state in lasting memory. To start afresh in a lane, zero that memory and set the state."""
+
+    def __init__(self, model: MjModel) -> None:
+        self.model = model
+        self.qpos, self.qvel, self.ctrl = (
+            cells(size, lasting=True) for size in (model.nq, model.nv, model.nu)
+        )
+        self._failed = cells(1, lasting=True)
+        self._last_qpos, self._last_qvel = cells(model.nq), cells(model.nv)
+        self._constraints: Constraints | None = None
+
+    def step(self, times: int) -> Readings:
+        """A program can hold one call of this. The readings are those of the integrator's last stage."""
+        for _ in repeat(times):
+            if self.model.opt.integrator == mjtIntegrator.mjINT_RK4:
+                qacc = self._runge_kutta()
+            else:
+                qacc = self._euler()
+            self._fail(_is_bad(qacc))
+        assert self._constraints is not None
+        motion = Motion(self.model, self._last_qpos.get(), self._last_qvel.get())
+        return Readings(motion, self.ctrl.get(), self._constraints.contact_forces())
+
+    def readings_at_rest(self) -> Readings:
+        """As after a reset and mj_forward, which leaves the contact forces at zero."""
+        motion = Motion(self.model, self.qpos.get(), self.qvel.get())
+        return Readings(motion, constant(np.zeros(self.model.nu)), [STILL] * self.model.nbody)
+
+    def unstable(self) -> Mask:
+        """The lanes whose numbers have blown up, or in which the solver found no solution."""
+        return less(0.0, self._failed[0]) | _is_bad(join(self.qpos.get(), self.qvel.get()))
+
+    def _fail(self, lanes: Mask) -> None:
+        self._failed[0] = where(lanes, 1.0, self._failed[0])
+
+    def _stage(self, qpos: Vector, qvel: Vector) -> Motion:
+        self._last_qpos.set(qpos)
+        self._last_qvel.set(qvel)
+        return Motion(self.model, qpos, qvel)
+
+    def _accelerate(self, motion: Motion) -> Vector:
+        """qacc, as in mj_forward."""
+        model, qpos, qvel = self.model, motion.qpos, motion.qvel
+        forces = smooth.passive_forces(model, qpos, qvel) + smooth.actuator_forces(
+            model, qpos, qvel, self.ctrl.get()
+        )
+        self._constraints = Constraints(motion)
+        qacc, failed = solver.solve(motion, forces, self._constraints)
+        self._fail(failed)
+        return qacc
+
+    def _euler(self) -> Vector:
+        """Semi-implicit, and implicit in the joints' damping."""
+        model, time = self.model, self.model.opt.timestep
+        motion, damping = self._stage(self.qpos.get(), self.qvel.get()), constant(model.dof_damping) * time
+        damped = solver.Elimination(
+            motion,
+            lambda link: np.column_stack([smooth.link_inertia(motion, link).matrix(), STILL]),
+            lambda dof: (float(model.dof_armature[dof]) + damping[dof], 0.0),
+        )
+        qacc = self._accelerate(motion)
+        lost = damped.outwards(damped.inwards(qacc * damping) * damped.inverses)[0]
+        qvel = self.qvel.get() + (qacc - lost) * time
+        self.qpos.set(self._moved(qvel, time))
+        self.qvel.set(qvel)
+        return qacc
+
+    def _runge_kutta(self) -> Vector:
+        size, time = self.model.nv, self.model.opt.timestep
+        slope, mean = cells(2 * size), cells(2 * size)  # each a velocity, then an acceleration
+        for each in (slope, mean):
+            each.set([0.0] * 2 * size)
+        for stage in repeat(4):
+            reach = real_at([0.0, time / 2, time / 2, time], stage)
+            qvel = self.qvel.get() + slope.get()[size:] * reach
+            qacc = self._accelerate(self._stage(self._moved(slope.get()[:size], reach), qvel))
+            latest = join(self._in_tangent_space(self._last_qvel.get(), slope, reach), qacc)
+            mean.set(mean.get() + latest * real_at([1 / 6, 1 / 3, 1 / 3, 1 / 6], stage))
+            slope.set(latest)
+        self.qpos.set(self._moved(mean.get()[:size], time))
+        self.qvel.set(self.qvel.get() + mean.get()[size:] * time)
+        return qacc
+
+    def _in_tangent_space(self, qvel: Vector, slope: Cells, reach: Scalar) -> Vector:
+        """Munthe-Kaas's correction, for a free body that has turned since the step began."""
+        for dof in self.model.jnt_dofadr[self.model.jnt_type == mjtJoint.mjJNT_FREE]:
+            spin = slice(dof + 3, dof + 6)
+            turn = slope.get()[spin] * reach
+            twist = cross(turn, qvel[spin])
+            qvel[spin] += twist * 0.5 + cross(turn, twist) * (1 / 12)
+        return qvel
+
+    def _moved(self, velocity: Vector, time: Scalar) -> Vector:
+        """qpos after that time (mj_integratePos)."""
+        model, qpos = self.model, self.qpos.get()
+        for kind, start, dof in zip(model.jnt_type, model.jnt_qposadr, model.jnt_dofadr, strict=True):
+            straight = 3 if kind == mjtJoint.mjJNT_FREE else 1
+            qpos[start : start + straight] += velocity[dof : dof + straight] * time
+            if kind == mjtJoint.mjJNT_FREE:
+                qpos[start + 3 : start + 7] = turned(
+                    qpos[start + 3 : start + 7], velocity[dof + 3 : dof + 6] * time
+                )
+        return qpos
+
+
+def _is_bad(values: Vector) -> Mask:
+    return ~less(plus_dot(0.0, values, values), _LARGEST * _LARGEST)

@@ -1,0 +1,163 @@
+"""The dynamics without constraints: kinematics, inertia, and the bias, passive and actuator forces.
+
+As in MuJoCo, all spatial vectors have the world's axes and one origin, which travels with the first link.
+"""
+
+import math
+
+import numpy as np
+from mujoco import MjModel, mjtBias, mjtJoint
+
+from threepoint.physics import tree
+from threepoint.physics.spatial import (
+    IDENTITY,
+    ORIGIN,
+    STILL,
+    Inertia,
+    at_point,
+    constant,
+    cross,
+    join,
+    plus_cross,
+    rotation_about,
+    rotation_of,
+    wrench,
+)
+from threepoint.physics.tracer.values import Vector, clip, vector
+from threepoint.physics.tree import WORLD, Frame, Link
+
+
+class Motion:
+    """Where the links are (mj_kinematics, mj_comPos) and how they move (mj_comVel), by their bodies."""
+
+    def __init__(self, model: MjModel, qpos: Vector, qvel: Vector) -> None:
+        self.model, self.qpos, self.qvel = model, qpos, qvel
+        self.links = tree.links(model)
+        self.origin = ORIGIN
+        self.frames = {WORLD: Frame()}
+        self.axes: list[Vector] = []  # cdof: the motion that each degree of freedom makes at unit speed
+        self.velocities = {WORLD: STILL}
+        # The acceleration at qacc = 0. Gravity enters as an upward acceleration of the world.
+        self.drifts = {WORLD: join(ORIGIN, -constant(model.opt.gravity))}
+        for link in self.links:
+            self._place(link)
+            self._move(link)
+
+    def frame(self, body: int, mounted: Frame) -> Frame:
+        return self.frames[tree.link_of(self.model, body)].carry(mounted)
+
+    def _place(self, link: Link) -> None:
+        model, body = self.model, link.body
+        parent = model.body_parentid[body]
+        frame = self.frame(parent, tree.mounting(model, parent, model.body_pos[body], model.body_quat[body]))
+        lines: list[tuple[Vector, Vector | None]] = []  # a direction, and for a rotation a point on its axis
+        for joint in link.joints:
+            start, axis = model.jnt_qposadr[joint], constant(model.jnt_axis[joint])
+            amount = self.qpos[start] - float(model.qpos0[start])
+            if model.jnt_type[joint] == mjtJoint.mjJNT_FREE:
+                frame = Frame(
+                    rotation_of(self.qpos[start + 3 : start + 7]), self.qpos[start : start + 3] - self.origin
+                )
+                lines += [(row, None) for row in IDENTITY] + [(row, frame.anchor) for row in frame.rotation.T]
+            elif model.jnt_type[joint] == mjtJoint.mjJNT_SLIDE:
+                lines.append((frame.rotation @ axis, None))
+                frame = frame._replace(anchor=frame.anchor + lines[-1][0] * amount)
+            else:
+                pivot = constant(model.jnt_pos[joint])
+                lines.append((frame.rotation @ axis, anchor := frame.place(pivot)))
+                frame = Frame(frame.rotation @ rotation_about(axis, amount), anchor, pivot)
+        shift = ORIGIN
+        if link is self.links[0]:
+            self.origin = shift = frame.anchor
+            self.frames[WORLD] = Frame(anchor=-shift)
+        self.frames[body] = frame._replace(anchor=frame.anchor - shift)
+        for direction, point in lines:
+            self.axes.append(
+                join(ORIGIN, direction) if point is None else join(direction, cross(point - shift, direction))
+            )
+
+    def _move(self, link: Link) -> None:
+        velocity, drift = self.velocities[link.parent], self.drifts[link.parent]
+        # A free joint's three rotations happen at once, and the joints of a body one after another.
+        free = self.model.jnt_type[link.joints[0]] == mjtJoint.mjJNT_FREE
+        for dofs in [link.dofs[:3], link.dofs[3:]] if free else [range(dof, dof + 1) for dof in link.dofs]:
+            added = sum((self.axes[dof] * self.qvel[dof] for dof in dofs), STILL)
+            angular, linear = velocity[:3], velocity[3:]
+            drift = join(
+                plus_cross(drift[:3], angular, added[:3]),
+                plus_cross(plus_cross(drift[3:], angular, added[3:]), linear, added[:3]),
+            )
+            velocity = velocity + added
+        self.velocities[link.body], self.drifts[link.body] = velocity, drift
+
+
+def link_inertia(motion: Motion, link: Link) -> Inertia:
+    frame = motion.frames[link.body]
+    return Inertia.of(link.mass, frame.place(link.centre), frame.rotation, link.tensor)
+
+
+def inertia_and_bias(motion: Motion, link: Link) -> Vector:
+    """Side by side, in six columns and one."""
+    inertia = link_inertia(motion, link)
+    return np.column_stack([inertia.matrix(), _bias(motion, link, inertia)])
+
+
+def _bias(motion: Motion, link: Link, inertia: Inertia) -> Vector:
+    """The force that the link needs if qacc is zero (mj_rne), and that which overcomes the fluid."""
+    model, velocity = motion.model, motion.velocities[link.body]
+    momentum, force = inertia.times(velocity), inertia.times(motion.drifts[link.body])
+    force = join(
+        plus_cross(plus_cross(force[:3], velocity[:3], momentum[:3]), velocity[3:], momentum[3:]),
+        plus_cross(force[3:], velocity[:3], momentum[3:]),
+    )
+    if model.opt.density > 0 or model.opt.viscosity > 0:
+        for body in link.subtree:
+            if tree.link_of(model, body) == link.body and model.body_mass[body] > 1e-15:
+                force = force + _drag(motion, body, velocity)
+    return force
+
+
+def _drag(motion: Motion, body: int, velocity: Vector) -> Vector:
+    """MuJoCo's inertia-based fluid model, in which a body is the box that has its inertia."""
+    model, frame = motion.model, motion.frame(body, tree.inertial_frame(motion.model, body))
+    moments, mass = model.body_inertia[body].tolist(), float(model.body_mass[body])
+    sides = [math.sqrt(max(moments[i - 1] + moments[i - 2] - moments[i], 1e-15) / mass * 6) for i in range(3)]
+    diameter = (sides[0] + sides[1] + sides[2]) / 3
+    density, viscous = model.opt.density, math.pi * diameter * model.opt.viscosity
+    spins = frame.rotation.T @ velocity[:3]
+    speeds = frame.rotation.T @ (at_point(velocity, frame.anchor) - constant(model.opt.wind))
+    force, torque = [], []
+    for i, (speed, spin) in enumerate(zip(speeds, spins, strict=True)):
+        a, b = sides[i - 1], sides[i - 2]
+        force.append(speed * (3 * viscous + abs(speed) * (density * a * b / 2)))
+        sweep = density * sides[i] * (a * a * a * a + b * b * b * b) / 64
+        torque.append(spin * (viscous * diameter * diameter + abs(spin) * sweep))
+    return wrench(frame.rotation @ vector(force), frame.anchor) + join(
+        frame.rotation @ vector(torque), ORIGIN
+    )
+
+
+def passive_forces(model: MjModel, qpos: Vector, qvel: Vector) -> Vector:
+    """Of the joints' springs and dampers."""
+    forces = -qvel * constant(model.dof_damping)
+    for start, dof, stiffness in zip(model.jnt_qposadr, model.jnt_dofadr, model.jnt_stiffness, strict=True):
+        forces[dof] -= (qpos[start] - float(model.qpos_spring[start])) * float(stiffness)
+    return forces
+
+
+def actuator_forces(model: MjModel, qpos: Vector, qvel: Vector, ctrl: Vector) -> Vector:
+    """qfrc_actuator, from motors and servos on hinges and slides."""
+    forces = vector([0.0] * model.nv)
+    for actuator, signal in enumerate(ctrl):
+        joint, gear = model.actuator_trnid[actuator, 0], float(model.actuator_gear[actuator, 0])
+        dof = model.jnt_dofadr[joint]
+        if model.actuator_ctrllimited[actuator]:
+            signal = clip(signal, *model.actuator_ctrlrange[actuator].tolist())
+        force = signal * float(model.actuator_gainprm[actuator, 0])
+        if model.actuator_biastype[actuator] == mjtBias.mjBIAS_AFFINE:
+            state = vector([1.0, qpos[model.jnt_qposadr[joint]] * gear, qvel[dof] * gear])
+            force = force + state @ constant(model.actuator_biasprm[actuator, :3])
+        if model.actuator_forcelimited[actuator]:
+            force = clip(force, *model.actuator_forcerange[actuator].tolist())
+        forces[dof] += force * gear
+    return forces

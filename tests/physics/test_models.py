@@ -1,0 +1,168 @@
+"""The physics against mj_step itself."""
+
+import ctypes
+
+import mujoco
+import numpy as np
+import pytest
+from random_models import random_model
+
+from threepoint.physics import pair_contacts, solver
+from threepoint.physics.forward import World
+from threepoint.physics.support import unsupported
+from threepoint.physics.tracer.flow import function
+from threepoint.physics.tracer.graph import Program
+from threepoint.physics.tracer.machine import Library, Target, allocate, compile_program
+from threepoint.physics.tracer.memory import cells
+from threepoint.physics.tracer.values import where
+
+FIELDS = "xpos", "xipos", "cinert", "cvel", "cfrc_ext", "qfrc_actuator"
+
+
+class Traced:
+    """Steps a model in the first lane. The memory lasts, as it does through an episode."""
+
+    def __init__(self, model):
+        assert unsupported(model) == []
+        with Program().tracing() as program, function("step"):
+            world = World(model)
+            readings = world.step(1)
+            values = {name: getattr(readings, name).ravel() for name in FIELDS}
+            values |= {"qpos": world.qpos.get(), "qvel": world.qvel.get()}
+            self._places = {}
+            for name, value in (values | {"unstable": [where(world.unstable(), 1.0, 0.0)]}).items():
+                (place := cells(len(value), lasting=True)).set(value)
+                self._places[name] = slice(place.start, place.start + len(value))
+        self._library = Library(compile_program(program, Target.here()._replace(lanes=2)), "step")
+        self._step = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._library.address("step"))
+        self._memory = allocate(program.slots, 2)
+
+    def step(self, data):
+        state = np.concatenate([data.qpos, data.qvel, data.ctrl])
+        self._memory[: len(state)] = np.column_stack([state, np.full_like(state, np.nan)])
+        self._step(self._memory.ctypes.data)
+        return {name: self._memory[place, 0].copy() for name, place in self._places.items()}
+
+
+def compare(model, data, steps, traced=None):
+    """Every field after every step. Returns the kinds of geom that touched, and the most rows at one time."""
+    traced, random, touched, most_rows = traced or Traced(model), np.random.default_rng(0), set(), 0
+    for step in range(steps):
+        data.ctrl = random.normal(0, 2, model.nu)
+        ours = traced.step(data)
+        mujoco.mj_step(model, data)
+        mujoco.mj_rnePostConstraint(model, data)
+        assert not ours.pop("unstable") and not data.warning.number.any()
+        for name, value in ours.items():
+            theirs = getattr(data, name).ravel()
+            assert abs(value - theirs).max(initial=0) <= 1e-8 * abs(theirs).max(initial=1), (name, step)
+        touched |= {tuple(model.geom_type[contact.geom].tolist()) for contact in data.contact}
+        most_rows = max(most_rows, data.nefc)
+    return touched, most_rows
+
+
+def load(xml):
+    model = mujoco.MjModel.from_xml_string(xml)
+    return model, mujoco.MjData(model)
+
+
+def test_random_models_equal_mujoco():
+    touched = set()
+    for seed in range(6):
+        touched |= compare(*load(random_model(seed)), 300)[0]
+    plane, sphere, capsule = 0, 2, 3
+    assert touched == {
+        (plane, sphere),
+        (plane, capsule),
+        (sphere, sphere),
+        (sphere, capsule),
+        (capsule, capsule),
+    }
+
+
+def two_capsules(first, second, condim=3):
+    return f"""
+        <mujoco>
+          <option tolerance="0"/>
+          <default><geom type="capsule" size="0.1 0.3" condim="{condim}"/></default>
+          <worldbody>
+            <geom type="plane" size="1 1 1"/>
+            <body {first}><freejoint/><geom/></body>
+            <body {second}><freejoint/><geom size="0.1 0.2"/></body>
+          </worldbody>
+        </mujoco>
+    """
+
+
+def test_upright_parallel_and_crossing_capsules_equal_mujoco():
+    model, data = load(two_capsules('pos="0 0 0.39"', 'pos="0.19 0 0.45"'))
+    traced = Traced(model)
+    lying = [np.sqrt(0.5), np.sqrt(0.5), 0, 0]
+    for second, contacts in [
+        ([0.19, 0, 0.45, 1, 0, 0, 0], 3),
+        ([0.19, 0, 0.6, 1, 0, 0, 0], 3),
+        ([0.15, 0, 0.93, 1, 1e-5, 2e-5, 0], 3),
+        ([0.19, 0, 0.45, 1, 0, 1e-4, 0], 2),
+        ([0, 0, 0.39, *lying], 2),
+    ]:
+        mujoco.mj_resetData(model, data)
+        data.qpos[7:], data.qvel = second, np.linspace(-1, 1, 12)
+        mujoco.mj_forward(model, data)
+        assert data.ncon == contacts
+        compare(model, data, 1, traced)
+
+
+def test_a_pair_that_is_not_measured_for_long_still_collides_at_the_right_step():
+    model, data = load(two_capsules('pos="0 0 5"', 'pos="3 0 5" euler="80 10 0"'))
+    data.qvel[6], data.qvel[9:] = -20, (5, 9, 2)
+    assert compare(model, data, 100)[0] == {(3, 3)}
+
+
+def test_changing_one_row_at_a_time_finds_the_same_solution(monkeypatch):
+    monkeypatch.setattr(solver, "BOLD_ROUNDS", 0)
+    assert compare(*load(random_model(2)), 200)[1] > 10
+
+
+@pytest.mark.parametrize(("module", "limit"), [(solver, "MOST_ROUNDS"), (pair_contacts, "MOST_ROWS")])
+def test_a_world_that_is_not_solved_counts_as_unstable(module, limit, monkeypatch):
+    monkeypatch.setattr(module, limit, 1)
+    model, data = load(two_capsules('pos="0 0 0.39"', 'pos="0.19 0 0.45" euler="5 0 0"'))
+    data.qvel[0] = -5
+    assert Traced(model).step(data)["unstable"]
+
+
+@pytest.mark.parametrize(
+    ("option", "joint", "geom", "rest", "name"),
+    [
+        ("", 'type="ball"', "", "", "ball joints"),
+        ("", 'frictionloss="1"', "", "", "dry friction in joints"),
+        ("", 'type="free" stiffness="1"', "", "", "springs or actuators on a free joint"),
+        ("", 'range="-1 1" margin="1"', "", "", "a joint's margin that spans its range"),
+        ("", "", 'type="box"', "", "contacts of box geoms"),
+        ("", "", 'condim="6"', "", "torsional or rolling friction"),
+        ("", "", 'solimp="0.9 0.95 0.001 0.5 3"', "", "a solimp whose power is not whole"),
+        ("", "", 'fluidshape="ellipsoid"', "", "the ellipsoid fluid model"),
+        ('<option cone="elliptic"/>', "", "", "", "elliptic friction cones"),
+        ('<option integrator="implicitfast"/>', "", "", "", "integrators other than Euler and RK4"),
+        ('<option><flag gravity="disable" energy="enable"/></option>', "", "", "", "the flag gravity"),
+        ("", "", "", '<equality><joint joint1="j"/></equality>', "equality constraints"),
+        (
+            "",
+            "",
+            "",
+            '<tendon><fixed damping="1"><joint joint="j" coef="1"/></fixed></tendon>',
+            "tendons that exert a force",
+        ),
+        (
+            "",
+            "",
+            "",
+            '<actuator><general joint="j" dyntype="filter"/></actuator>',
+            "actuators other than motors and servos",
+        ),
+    ],
+)
+def test_what_is_not_supported_is_named(option, joint, geom, rest, name):
+    body = f'<body><joint name="j" {joint}/><geom size=".1 .1 .1" {geom}/></body>'
+    world = f'<geom type="plane" size="1 1 1"/>{body}'
+    assert unsupported(load(f"<mujoco>{option}<worldbody>{world}</worldbody>{rest}</mujoco>")[0]) == [name]

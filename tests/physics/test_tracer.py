@@ -1,0 +1,62 @@
+import ctypes
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from threepoint.physics.tracer.assembly import assemble
+from threepoint.physics.tracer.flow import function
+from threepoint.physics.tracer.functions import sincos, tanh
+from threepoint.physics.tracer.graph import Program
+from threepoint.physics.tracer.machine import Library, Target, allocate, compile_program
+from threepoint.physics.tracer.memory import cells
+
+
+def trace(formula, inputs):
+    with Program().tracing() as program, function("formula"):
+        results = formula(*cells(inputs, lasting=True).get())
+        cells(len(results), lasting=True).set(results)
+    return program
+
+
+def evaluate(formula, *columns):
+    """The formula's results for each entry of the columns."""
+    program, target = trace(formula, len(columns)), Target.here()
+    library, memory = (
+        Library(compile_program(program, target), "formula"),
+        allocate(program.slots, target.lanes),
+    )
+    results = []
+    for inputs in np.split(np.array(columns), len(columns[0]) // target.lanes, axis=1):
+        memory[: len(columns)] = inputs
+        ctypes.CFUNCTYPE(None, ctypes.c_void_p)(library.address("formula"))(memory.ctypes.data)
+        results.append(memory[len(columns) :].copy())
+    return np.hstack(results)
+
+
+def test_elementary_functions_equal_numpy():
+    random = np.random.default_rng(0)
+    values = random.normal(size=4000) * 10.0 ** random.uniform(-6, 4, 4000)
+    sine, cosine, squashed = evaluate(lambda x: [*sincos(x), tanh(x)], values)
+    np.testing.assert_allclose([sine, cosine], [np.sin(values), np.cos(values)], rtol=0, atol=1e-14)
+    np.testing.assert_allclose(squashed, np.tanh(values), rtol=1e-13)
+
+
+def test_a_product_is_fused_only_where_nothing_else_uses_it():
+    a, b, c = np.random.default_rng(0).normal(size=(3, 64))
+    fused, plain, _ = evaluate(lambda a, b, c: [c - a * b, b + a * c, a * c], a, b, c)
+    assert fused.tolist() == [
+        float(Fraction(z) - Fraction(x) * Fraction(y)) for x, y, z in zip(a, b, c, strict=True)
+    ]
+    assert plain.tolist() == (b + a * c).tolist()
+    assert fused.tolist() != (c - a * b).tolist()
+
+
+def test_zeros_ones_and_repeats_cost_nothing():
+    text = assemble(trace(lambda a, b: [(a * 0 + b * 1) * (a - b) + (b - a) * b, a / 1 + 0], 2), 4)
+    assert not any(operation in text for operation in ("fadd", "fsub", "fmul", "fdiv", "call"))
+
+
+def test_python_cannot_branch_on_a_symbol():
+    with pytest.raises(TypeError, match="no value"):
+        trace(lambda a: [a if a > 0 else -a], 1)

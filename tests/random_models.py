@@ -1,0 +1,72 @@
+"""Seeded models made of every part that the physics supports."""
+
+import numpy as np
+
+
+def numbers(values):
+    return " ".join(map(repr, np.ravel(values).tolist()))
+
+
+def random_model(seed):
+    """Two trees that start near a tilted floor and near each other, so that everything touches."""
+    random, joints = np.random.default_rng(seed), []
+
+    def softness(suffix=""):
+        direct = random.random() < 0.3
+        solref = (
+            random.uniform((-3000, -80), (-500, -10)) if direct else random.uniform((0.001, 0.5), (0.05, 1.2))
+        )
+        solimp = [*random.uniform((0, 0.85, 0.001, 0.1), (0.9, 0.99, 0.05, 0.9)), power]
+        return f'solref{suffix}="{numbers(solref)}" solimp{suffix}="{numbers(solimp)}"'
+
+    def new_material():
+        margin, gap, friction = random.uniform((0, 0, 0.2), (0.01, 0.01, 1.5))
+        return (
+            f'condim="{random.choice([1, 3])}" priority="{random.choice([0, 0, 1])}" margin="{margin}" '
+            f'gap="{gap}" friction="{friction}" {softness()}'
+        )
+
+    def placed(reach):
+        return f'pos="{numbers(random.normal(0, reach, 3))}" quat="{numbers(random.normal(size=4))}"'
+
+    def geom():
+        kind, size = random.choice(["sphere", "capsule", "capsule"]), random.uniform((0.04, 0.05), (0.1, 0.2))
+        return f'<geom type="{kind}" size="{numbers(size)}" {placed(0.04)} {random.choice(materials)}/>'
+
+    def joint():
+        joints.append(f"joint{len(joints)}")
+        kind, limited = random.choice(["hinge", "hinge", "slide"]), random.choice(["true", "false"])
+        armature, damping, stiffness, ref, springref, margin = random.uniform(0, (0.1, 2, 20, 0.1, 0.1, 0.02))
+        return (
+            f'<joint name="{joints[-1]}" type="{kind}" axis="{numbers(random.normal(size=3))}" '
+            f'pos="{numbers(random.normal(0, 0.05, 3))}" limited="{limited}" range="-0.15 0.2" '
+            f'armature="{armature}" damping="{damping}" stiffness="{stiffness}" ref="{ref}" '
+            f'springref="{springref}" margin="{margin}" {softness("limit")}/>'
+        )
+
+    def body(depth, count):
+        inside = "".join(joint() for _ in range(count)) + geom()
+        inside += "".join(body(depth - 1, random.integers(3)) for _ in range(depth))
+        return f"<body {placed(0.12)}>{inside}</body>"
+
+    def actuator(name):
+        kind = random.choice(["motor", 'position kp="5" kv="0.2"', 'velocity kv="0.3"'])
+        limits = random.choice(["", 'ctrlrange="-1 0.5"', 'forcerange="-0.4 0.6"'])
+        return f'<{kind} joint="{name}" gear="{random.uniform(0.5, 2)}" {limits}/>'
+
+    power = random.integers(1, 4)
+    materials = [new_material(), new_material()]
+    floor = f'<geom type="plane" size="1 1 1" pos="0 0 -0.2" zaxis="0.1 0.2 1" {new_material()}/>'
+    free = f'<body name="free" {placed(0.1)}><freejoint/>{geom()}{body(1, 1)}</body>'
+    fixed = f'<body name="post" {placed(0.1)}>{geom()}{body(1, 2)}</body>'
+    fluid = 'density="30" viscosity="0.1" wind="1 0.5 0"' if seed % 3 == 0 else ""
+    return f"""
+        <mujoco>
+          <compiler angle="radian"/>
+          <option timestep="0.003" integrator="{["Euler", "RK4"][seed % 2]}" gravity="0.5 0 -9"
+                  impratio="{random.uniform(1, 3)}" tolerance="0" {fluid}/>
+          <worldbody>{floor}{free + fixed if seed % 4 < 2 else fixed + free}</worldbody>
+          <contact>{'<exclude body1="free" body2="post"/>' if seed % 5 == 0 else ""}</contact>
+          <actuator>{"".join(map(actuator, joints))}</actuator>
+        </mujoco>
+    """
