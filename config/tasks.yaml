@@ -26,6 +26,13 @@ Humanoid-v5:
   lanes_microseconds_per_step: 25
   settings: {threshold: 6000, shift: 5}
 
+# The paper's own tasks. Each has the defaults of its -v5, where this file or another gives it none.
+Swimmer2018-v0: {like: Swimmer-v5}
+Hopper2018-v0: {like: Hopper-v5}
+HalfCheetah2018-v0: {like: HalfCheetah-v5}
+Ant2018-v0: {like: Ant-v5}
+Humanoid2018-v0: {like: Humanoid-v5}
+
 # Not in the paper, but run by the same protocol.
 Walker2d-v5:
   repeats: 4

@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,6 +43,12 @@ def linear_policy(env, scale=0.1, seed=0, clip=False):
     layer = random.normal(0, scale, (task.actions, task.observations)), random.normal(0, scale, task.actions)
     mean, std = random.normal(0, 0.1, task.observations), random.uniform(0.5, 2, task.observations)
     return Policy(task.id, (layer,), mean, std, clip)
+
+
+def trained_gait(env):
+    """A policy that this project trained. A robot's gait serves each version of its task."""
+    robot = env.partition("-")[0].removesuffix("2018")
+    return replace(Policy.load(Path(__file__).parent / "gaits" / f"{robot}.npz"), env=env)
 
 
 def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):

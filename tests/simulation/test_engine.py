@@ -8,19 +8,15 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 import pytest
-from support import linear_policy
+from support import linear_policy, trained_gait
 
 from threepoint.errors import UserError
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.on_gymnasium import GymnasiumSimulator
-from threepoint.simulation.policy import Policy
 from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.tasks.task import Task
-
-# Trained gaits from elsewhere reach states that random policies never do.
-GAITS = sorted((Path(__file__).parents[3] / "shared" / "reference-policies").glob("*.npz"))
 
 
 def run(policy, seeds, threads=1, **options):
@@ -55,15 +51,15 @@ def test_random_policies_equal_gymnasium_at_every_step(env, clip):
     for seed, scale in enumerate([0.0, 0.03, 0.3]):
         policy = linear_policy(env, scale, seed, clip=clip)
         contacts += replay_in_gymnasium(policy, seed, run(policy, [seed])[0])
-    assert contacts > 20 or env == "Swimmer-v5"
+    assert contacts > 20 or env.startswith("Swimmer")
 
 
-@pytest.mark.parametrize("path", GAITS, ids=lambda path: path.stem)
-def test_trained_gaits_equal_gymnasium_at_every_step(path):
-    policy = Policy.load(path)
+@pytest.mark.parametrize("env", LOCOMOTION)
+def test_trained_gaits_equal_gymnasium_at_every_step(env):
+    policy = trained_gait(env)
     episode = max(zip(run(policy, [0, 1]), [0, 1], strict=True), key=lambda pair: pair[0].length)
     contacts = replay_in_gymnasium(policy, episode[1], episode[0])
-    assert contacts > 100 or policy.env == "Swimmer-v5"
+    assert contacts > 100 or env.startswith("Swimmer")
 
 
 def test_a_neural_policy_acts_as_its_formula_says():
@@ -131,7 +127,7 @@ def test_an_unstable_simulation_ends_the_episode_silently(env, tmp_path, monkeyp
 
 def test_a_fatal_mujoco_error_ends_the_process_with_a_message(tmp_path):
     script = """
-        from support import linear_policy
+        from support import linear_policy, trained_gait
         from threepoint.simulation.engine import Batch, Engine, Task
         engine = Engine(Task("Hopper-v5"))
         engine.task.env.unwrapped.model.opt.integrator = 99

@@ -19,7 +19,12 @@ def _file(name: str) -> dict[str, Any]:
 
 def _task(env: str) -> dict[str, Any]:
     tasks = _file("tasks.yaml")
-    return {**tasks["other"], **tasks.get(env, {})}
+    return {**tasks["other"], **tasks.get(_kin(env), {}), **tasks.get(env, {})}
+
+
+def _kin(env: str) -> str:
+    """The task whose defaults this one has, where it has none of its own."""
+    return str(_file("tasks.yaml").get(env, {}).get("like", env))
 
 
 def repeats(env: str, method: str) -> int:
@@ -45,16 +50,13 @@ def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
     """What lies beneath every config, the more specific last."""
     env, by_task = task.id, _file("methods.yaml").get(method, {})
     winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
+    won = {winner["envs"]: winner["settings"] for winner in winners if winner["methods"] == method}
     blocks = [
         ("tasks.yaml", {"threshold": names.specification(env).reward_threshold}),
         ("tasks.yaml", _task(env)["settings"]),
         ("methods.yaml", by_task.get("all", {})),
-        ("methods.yaml", by_task.get(env, {})),
-        *(
-            ("tuned.yaml", won["settings"])
-            for won in winners
-            if (won["envs"], won["methods"]) == (env, method)
-        ),
+        ("methods.yaml", by_task.get(env, by_task.get(_kin(env), {}))),
+        ("tuned.yaml", won.get(env, won.get(_kin(env), {}))),
     ]
     return [
         Entry(STUDY, "repeats", [repeats(env, method)], "config/tasks.yaml", Author.DEFAULTS),

@@ -1,22 +1,23 @@
-"""Rolls out episodes, on the fast path where a task has one, and over threads."""
+"""Chooses a task's simulator, and shares a batch of episodes among threads."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from queue import SimpleQueue
 from typing import Self
 
 from threepoint.errors import UserError
-from threepoint.simulation import MUJOCO
-from threepoint.simulation.episode import Batch, Episode
+from threepoint.physics.tracer.machine import Target
+from threepoint.simulation import LANES, MUJOCO
+from threepoint.simulation.episode import Batch, Episode, Simulator
+from threepoint.simulation.lanes.build import Unsupported, task_code
 from threepoint.simulation.on_gymnasium import GymnasiumSimulator
+from threepoint.simulation.on_lanes import LanesSimulator
 from threepoint.simulation.on_mujoco import MujocoSimulator
 from threepoint.simulation.policy import Policy
-from threepoint.tasks.locomotion import LOCOMOTION
+from threepoint.tasks.locomotion import rules_of
 from threepoint.tasks.task import Task
-
-# A thread takes this much at a time: enough to hide Python's cost, too little to delay a checkpoint.
-_STEPS_AT_A_TIME = 4000
-_EPISODES_AT_A_TIME = 32
 
 
 class Engine:
@@ -25,32 +26,40 @@ class Engine:
     def __init__(self, task: Task, threads: int = 1, name: str = MUJOCO) -> None:
         """`name` is the engine to use if it can be. If not, `self.name` differs, and `obstacle` says why."""
         self.task, self.name = task, MUJOCO
-        self.obstacle = None if name == MUJOCO else f"the lanes do not know the rules of {task.id}"
-        self._idle: SimpleQueue[MujocoSimulator | GymnasiumSimulator] = SimpleQueue()
-        self._compiled = task.id in LOCOMOTION
-        self._threads = threads if self._compiled else 1  # Python's lock would leave the others waiting
-        for _ in range(self._threads):
-            self._idle.put(MujocoSimulator(task) if self._compiled else GymnasiumSimulator(task))
+        self.obstacle: str | None = None
+        make = self._choose(name)
+        self._first = make()
+        # With Gymnasium, Python's lock would leave other threads waiting.
+        self._threads = 1 if isinstance(self._first, GymnasiumSimulator) else threads
+        self._idle: SimpleQueue[Simulator] = SimpleQueue()
+        for simulator in (self._first, *(make() for _ in range(1, self._threads))):
+            self._idle.put(simulator)
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
-        self._recent_length = task.max_steps
+
+    def _choose(self, name: str) -> Callable[[], Simulator]:
+        task, rules = self.task, rules_of(self.task.id, self.task.env.unwrapped)
+        if rules is None:
+            if name == LANES and hasattr(task.env.unwrapped, "frame_skip"):
+                self.obstacle = "the lanes know only the rules of the locomotion tasks"
+            return partial(GymnasiumSimulator, task)
+        if name == LANES:
+            try:
+                make = partial(LanesSimulator, task, rules, task_code(task, rules, Target.here()))
+            except Unsupported as obstacle:
+                self.obstacle = str(obstacle)
+            else:
+                self.name = LANES
+                return make
+        return partial(MujocoSimulator, task, rules)
 
     def run(self, batch: Batch) -> Iterator[Episode]:
         """Yield the episodes in order, as they finish."""
         for policy in set(batch.policies):
             _check_shape(policy, self.task)
-        for episodes in (self._pool.map if self._pool else map)(self._run_part, self._parts(batch)):
-            self._recent_length = max(episode.length for episode in episodes)
+        edges = itertools.accumulate(self._first.portions(batch, self._threads), initial=0)
+        parts = itertools.starmap(batch.part, itertools.pairwise(edges))
+        for episodes in (self._pool.map if self._pool else map)(self._run_part, parts):
             yield from episodes
-
-    def _parts(self, batch: Batch) -> Iterator[Batch]:
-        start = 0
-        while remaining := len(batch.seeds) - start:
-            size = min(_STEPS_AT_A_TIME // self._recent_length, _EPISODES_AT_A_TIME, remaining)
-            if self._pool:  # ever smaller parts, so that the threads finish together
-                size = min(size, remaining // (2 * self._threads))
-            size = max(size, 1) if self._compiled else 1
-            yield batch.part(start, start + size)
-            start += size
 
     def _run_part(self, part: Batch) -> list[Episode]:
         simulator = self._idle.get()

@@ -1,9 +1,11 @@
-"""What the engine is asked for, and what it returns."""
+"""What a simulator is asked for, and what it returns."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array, Policy
@@ -19,6 +21,12 @@ class Batch(NamedTuple):
 
     def part(self, start: int, stop: int | None = None) -> "Batch":
         return self._replace(policies=self.policies[start:stop], seeds=self.seeds[start:stop])
+
+    def distinct_policies(self) -> tuple[list[Policy], NDArray[np.int64]]:
+        """Each policy once, and for each episode the place of its policy among them."""
+        places: dict[Policy, int] = {}
+        numbers = [places.setdefault(policy, len(places)) for policy in self.policies]
+        return list(places), np.array(numbers)
 
     def noise(self, seed: int, steps: int) -> Array:
         """One row for each step, or no rows without exploration."""
@@ -42,3 +50,18 @@ class Episode(NamedTuple):
     moments: Moments  # of the observations that were acted on
     trajectory: Trajectory | None
     had_gaps: bool = False  # it acted on a reading that was NaN or infinite
+
+
+class Ending(IntEnum):
+    """How compiled code reports an episode's end."""
+
+    NOT_YET, TRUNCATED, TERMINATED, UNSTABLE = range(4)
+
+
+class Simulator(Protocol):
+    """It serves one thread at a time, and an episode depends on its policy and seed alone."""
+
+    def portions(self, batch: Batch, threads: int) -> Iterator[int]:
+        """The sizes into which to cut a batch: large enough to be fast, too small to delay a checkpoint."""
+
+    def run(self, batch: Batch) -> list[Episode]: ...

@@ -1,6 +1,6 @@
 """The running mean and deviation of observations."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Moments(NamedTuple):
         return cls(0, np.zeros(size), np.zeros(size))
 
     @classmethod
-    def from_offsets(cls, steps: int, origin: Array, sums: Array, squares: Array) -> "Moments":
+    def from_offsets(cls, steps: Any, origin: Array, sums: Array, squares: Array) -> "Moments":
         """From sums taken around one sample, which keeps a constant input's variance exactly zero."""
         offset = sums / steps
         return cls(steps, origin + offset, np.maximum(squares - sums * offset, 0.0))

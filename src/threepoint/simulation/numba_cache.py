@@ -42,7 +42,8 @@ class _Kept(NullCache):
             made.extend(uncached.overloads.values())
             return bytes(dumps(made[0]._reduce()))  # type: ignore[no-untyped-call]
 
-        key = self._source, signature, context.codegen().magic_tuple(), numba.__version__, sys.version
+        fields = [getattr(kind, "fields", None) for kind in signature]  # which a type's text leaves out
+        key = self._source, signature, fields, context.codegen().magic_tuple(), numba.__version__, sys.version
         name = f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.numba"
         content = cache.remembered(name, make)
         if made:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,6 +18,9 @@ log = logging.getLogger(__name__)
 class GymnasiumSimulator:
     def __init__(self, task: Task) -> None:
         self._task, self._told_of_cut = task, False
+
+    def portions(self, batch: Batch, threads: int) -> Iterator[int]:
+        return (1 for _ in batch.seeds)
 
     def run(self, batch: Batch) -> list[Episode]:
         with prints_to_stderr():

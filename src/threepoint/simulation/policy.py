@@ -65,6 +65,15 @@ class Policy:
         """The numbers of actions and of observations."""
         return len(self.layers[-1][1]), len(self.obs_mean)
 
+    @property
+    def widths(self) -> tuple[int, ...]:
+        """Of the observation and of each layer."""
+        return len(self.obs_mean), *(len(bias) for _, bias in self.layers)
+
+    def flat(self) -> Array:
+        """For each layer its transposed weights, then its bias."""
+        return np.concatenate([part for weights, bias in self.layers for part in (weights.T.ravel(), bias)])
+
     def normalise(self, observations: Array) -> Array:
         return (observations - self.obs_mean) / self.obs_std
 

@@ -6,6 +6,7 @@ import gymnasium
 from gymnasium.envs.registration import EnvSpec
 
 from threepoint.errors import UserError, unknown
+from threepoint.tasks import PAPER_ROBOTS
 from threepoint.user_code import import_module
 
 # For environments that never end.
@@ -22,7 +23,7 @@ def resolve(text: str) -> str:
     prefix = ""
     if parts["module"]:
         import_module(parts["module"], "task")
-        prefix = f"{parts['module']}:"
+        prefix = "" if parts["module"] == __package__ else f"{parts['module']}:"
 
     usable = {spec.id: spec for spec in gymnasium.registry.values() if not _is_retired(spec)}
     family = {spec.version: spec for spec in usable.values() if _plain(_stem(spec)) == _plain(parts["name"])}
@@ -37,7 +38,8 @@ def resolve(text: str) -> str:
     version = int(parts["version"])
     if version not in family:
         state = "is retired" if version < (latest.version or 0) else "does not exist"
-        raise UserError(f"the task {text!r} {state}. Use '{prefix}{latest.id}'.")
+        rebuilt = f", or '{latest.name}2018-v0', which rebuilds -v1" if latest.name in PAPER_ROBOTS else ""
+        raise UserError(f"the task {text!r} {state}. Use '{prefix}{latest.id}'{rebuilt}.")
     return prefix + family[version].id
 
 

@@ -1,0 +1,132 @@
+"""Keeps the lanes busy, free of Python's lock: a lane whose episode ends takes the next one."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from threepoint.simulation.jit import compiled
+from threepoint.simulation.lanes.layout import Layout
+from threepoint.simulation.numba_cache import kept
+from threepoint.simulation.outcomes import Outcomes
+from threepoint.simulation.policy import Array
+
+_IDLE = -1
+
+
+class Functions(NamedTuple):
+    """The addresses of the traced code."""
+
+    begin: int
+    act: int
+    step: int
+
+
+class Inputs(NamedTuple):
+    # For each episode:
+    starts: Array  # qpos, then qvel
+    noise: Array
+    policies: NDArray[np.int64]
+    # For each policy:
+    parameters: Array  # no columns if they are in the memory already
+    clips: NDArray[np.bool_]
+
+
+@kept
+@compiled
+def play(
+    functions: Functions, layout: Layout, memory: Array, inputs: Inputs, outcomes: Outcomes, playing: Any
+) -> None:
+    """`playing` has room for the episode of each lane."""
+    lanes, taken, busy = len(playing), 0, 0
+    while True:
+        fresh = False
+        for lane in range(lanes):
+            before = playing[lane] if busy else _IDLE
+            if busy and (before == _IDLE or not memory[layout.outcome + 2, lane]):
+                continue
+            if before != _IDLE:
+                _collect(layout, memory[:, lane], outcomes, before)
+            playing[lane] = taken if taken < len(inputs.starts) else _IDLE
+            _load(layout, memory[:, lane], inputs, playing[lane], before)
+            fresh |= playing[lane] != _IDLE
+            taken += playing[lane] != _IDLE
+        busy = 0
+        for episode in playing:
+            busy += episode != _IDLE
+        if not busy:
+            return
+        if fresh:
+            _call(functions.begin, memory.ctypes.data)
+        _call(functions.act, memory.ctypes.data)
+        if inputs.noise.size or outcomes.rewards.size:
+            for lane in range(lanes):
+                if playing[lane] != _IDLE:
+                    _explore_and_record(layout, memory[:, lane], inputs, outcomes, playing[lane])
+        _call(functions.step, memory.ctypes.data)
+
+
+@compiled
+def _load(layout: Layout, lane: Array, inputs: Inputs, episode: int, before: int) -> None:
+    for slot in range(layout.scratch):
+        lane[slot] = 0.0
+    if episode == _IDLE:  # NaN touches nothing, so this lane never makes the others take a branch
+        for slot in range(inputs.starts.shape[1]):
+            lane[layout.state + slot] = np.nan
+        return
+    policy = inputs.policies[episode]
+    _copy(inputs.starts[episode], lane[layout.state :], inputs.starts.shape[1])
+    lane[layout.clips] = inputs.clips[policy]
+    if before == _IDLE or inputs.policies[before] != policy:
+        _copy(inputs.parameters[policy], lane[layout.policy :], inputs.parameters.shape[1])
+
+
+@compiled
+def _explore_and_record(
+    layout: Layout, lane: Array, inputs: Inputs, outcomes: Outcomes, episode: int
+) -> None:
+    step = int(lane[layout.outcome + 1])
+    for entry in range(inputs.noise.shape[2]):
+        lane[layout.action + entry] += inputs.noise[episode, step, entry]
+    if outcomes.rewards.size:
+        _record(layout, lane, outcomes, episode)
+        _copy(lane[layout.action :], outcomes.actions[episode, step], outcomes.actions.shape[2])
+
+
+@compiled
+def _record(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> None:
+    """The observation, and the reward that came with it."""
+    step = int(lane[layout.outcome + 1])
+    _copy(lane[layout.observation :], outcomes.observations[episode, step], outcomes.observations.shape[2])
+    if step:
+        outcomes.rewards[episode, step - 1] = lane[layout.reward]
+
+
+@compiled
+def _collect(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> None:
+    size = outcomes.sums.shape[2]
+    _copy(lane[layout.outcome :], outcomes.ends[episode], 3)
+    for row in range(3):
+        _copy(lane[layout.outcome + 3 + row * size :], outcomes.sums[episode, row], size)
+    if outcomes.rewards.size:
+        _record(layout, lane, outcomes, episode)
+
+
+@compiled
+def _copy(source: Array, target: Array, count: int) -> None:
+    for entry in range(count):
+        target[entry] = source[entry]
+
+
+def _call_by_address(_: Any, function: Any, argument: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [values[1].type])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
+
+    return types.void(function, argument), generate
+
+
+_call: Any = intrinsic(_call_by_address)

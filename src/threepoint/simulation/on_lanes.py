@@ -1,0 +1,66 @@
+"""Plays a locomotion task on the lanes."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from threepoint.physics.tracer.machine import allocate
+from threepoint.simulation.episode import Batch, Episode
+from threepoint.simulation.lanes import build, episode_loop, policy_code
+from threepoint.simulation.lanes.layout import Layout, TaskCode
+from threepoint.simulation.outcomes import Outcomes
+from threepoint.simulation.policy import Array
+from threepoint.tasks.locomotion import Locomotion
+from threepoint.tasks.task import Task
+
+# Lanes stand idle while a portion's last episodes finish, so portions are large. Trajectories need room.
+_EPISODES_AT_A_TIME, _RECORDED_AT_A_TIME = 256, 64
+_NARROW = 4  # lanes; a batch that fits in so few takes two thirds of the time there
+
+
+class LanesSimulator:
+    def __init__(self, task: Task, rules: Locomotion, code: TaskCode) -> None:
+        self._task, self._rules, self._code = task, rules, code
+        self._prepared: dict[
+            tuple[tuple[int, ...], bool, int], tuple[episode_loop.Functions, Layout, Array]
+        ] = {}
+
+    def portions(self, batch: Batch, threads: int) -> Iterator[int]:
+        most, count = _RECORDED_AT_A_TIME if batch.record else _EPISODES_AT_A_TIME, len(batch.seeds)
+        parts = min(threads * math.ceil(count / (threads * most)), math.ceil(count / self._code.target.lanes))
+        return ((count + part) // parts for part in range(parts))
+
+    def run(self, batch: Batch) -> list[Episode]:
+        task, (policies, numbers) = self._task, batch.distinct_policies()
+        widths = policies[0].widths
+        shared = len(policies) == 1 and len(widths) > 2
+        lanes = self._code.target.lanes if len(numbers) > _NARROW else min(self._code.target.lanes, _NARROW)
+        functions, layout, memory = self._prepare(widths, shared, lanes)
+        parameters = np.array([policy_code.parameters(policy) for policy in policies])
+        if shared:
+            memory[layout.policy :].reshape(-1)[: parameters.size] = parameters[0]
+        inputs = episode_loop.Inputs(
+            starts=np.array([self._rules.start(task.env.unwrapped, seed) for seed in batch.seeds]),
+            noise=np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds]),
+            policies=numbers,
+            parameters=np.empty((1, 0)) if shared else parameters,
+            clips=np.array([policy.clip for policy in policies]),
+        )
+        outcomes, playing = Outcomes.room_for(batch, task), np.empty(lanes, np.int64)
+        episode_loop.play(functions, layout, memory, inputs, outcomes, playing)
+        return outcomes.episodes()
+
+    def _prepare(
+        self, widths: tuple[int, ...], shared: bool, lanes: int
+    ) -> tuple[episode_loop.Functions, Layout, Array]:
+        if (key := (widths, shared, lanes)) not in self._prepared:
+            task, layout, target = self._code
+            if lanes != target.lanes:
+                task, layout, target = build.task_code(self._task, self._rules, target._replace(lanes=lanes))
+            policy, slots = build.policy_code(layout, widths, shared, target)
+            functions = episode_loop.Functions(
+                task.address("begin"), policy.address("act"), task.address("step")
+            )
+            self._prepared[key] = functions, layout, allocate(slots, lanes)
+        return self._prepared[key]
