@@ -14,7 +14,7 @@ from threepoint.config.settings import resolve_settings
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", "git", "lowest versions"])
 def test_it_works_outside_the_checkout(source, tmp_path):
     venv.create(tmp_path / "my env", with_pip=True)
     tools = tmp_path / "my env" / "bin"
@@ -29,6 +29,10 @@ def test_it_works_outside_the_checkout(source, tmp_path):
         )
         call("pip", "install", next(tmp_path.glob("*.whl")))
     else:
+        if source == "lowest versions":
+            call("pip", "install", "uv")
+            lowest = ["--resolution", "lowest-direct", "-r", ROOT / "pyproject.toml"]
+            call("uv", "pip", "install", "--python", tools / "python", *lowest)
         call("pip", "install", f"git+{ROOT.as_uri()}")
 
     assert (
@@ -41,4 +45,4 @@ def test_it_works_outside_the_checkout(source, tmp_path):
     assert json.loads(call("threepoint", "evaluate", "run", "--episodes", "1", "--json"))["lengths"] == [1000]
     call("threepoint", "init", "my study")
     assert "| Swimmer-v5 |" in call("snakemake", "--cores", "2", cwd=tmp_path / "my study")
-    assert len(list(tmp_path.glob("my study/results/mine/*/*.html"))) == 3
+    assert len(list(tmp_path.glob("my study/results/mine/*/*.html"))) == 4

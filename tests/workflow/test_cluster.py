@@ -92,6 +92,17 @@ def test_the_user_hears_why_jobs_do_not_start_and_ctrl_c_leaves_none(folder):
     assert calls(folder, ("sbatch", "scancel"))[-1] == f"scancel --name={name}"
 
 
+def test_a_dry_run_shows_each_job_as_the_cluster_would_get_it(folder):
+    (folder / "study.yaml").write_text(
+        "envs: [swimmer, humanoid]\nmethods: smtp\nseeds: 0-1\nengine: mujoco\nepisodes: 10\n"
+        "overrides: {envs: humanoid, episodes: 1000000}"
+    )
+    _, output = run_module("snakemake", ["-n", "--profile", "profiles/slurm"], folder, {})
+    assert re.search(r"^train +2$", output, re.MULTILINE) and output.count("threads: 16") == 2
+    assert re.search(r"rule train_here:(\n .*)*task=Swimmer-v5, method=smtp, k=2, seed=0\.\.1", output)
+    assert not calls(folder, "sbatch") and not (folder / "results").exists()
+
+
 def test_only_training_is_queued_and_a_local_run_leaves_the_plugin_alone(folder):
     with (folder / "Snakefile").open("a") as snakefile:
         snakefile.write(
