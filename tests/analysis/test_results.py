@@ -155,6 +155,7 @@ def test_a_plot_goes_into_the_users_axes_and_nowhere_else(results):
         ("quartiles", 215, (100, 330)),
         ("interval", 215, (100, 330)),
         (None, 215, None),
+        ("off", 215, None),
     ],
 )
 def test_each_kind_of_band(results, band, middle, edges):
@@ -177,6 +178,7 @@ def test_no_two_methods_differ_by_colour_alone():
     [
         (lambda results: results.plot("rewards"), "Did you mean 'reward'"),
         (lambda results: results.plot(method="smtp"), "Did you mean 'methods'"),
+        (lambda results: results.plot(envs=[]), "the list is empty"),
         (lambda results: results.plot(band="sem"), "'quartiles'"),
         (lambda results: results.plot(envs="Hopper-v4"), "Did you mean 'Hopper-v5'"),
         (lambda results: results.compare("smpt", "stp"), "unknown method 'smpt'"),
@@ -214,6 +216,26 @@ def test_baselines_bring_all_their_seeds_cut_at_the_budget(ours):
     assert "SMTP (threepoint)" in [text.get_text() for text in results.plot().legends[0].texts]
     first, second = published.notices(Study.load(folder))
     assert "cma-es on Swimmer-v5" in first and "ars-v2t, smtp, cma-es on Hopper-v5" in second
+
+
+def test_a_users_method_is_printed_under_its_label_without_its_module(ours, tmp_path):
+    classes = (
+        f"class {name}(Smtp):\n    label = {label!r}\n" for name, label in (("A", "$1 & 5%"), ("B", "SMTP"))
+    )
+    (tmp_path / "labelled.py").write_text(
+        "from threepoint.methods.three_point import Smtp\n" + "".join(classes)
+    )
+    study = study_of("study: mine\nenvs: swimmer\nmethods: ['labelled:A', 'labelled:B']\nseeds: 0")
+    study.save()
+    for run, job in study.runs().items():
+        write_made_up_run(run, job, 100)
+    (tmp_path / "labelled.py").unlink()
+    results = tp.load(study.folder)
+    assert r"{\$1 \& 5\%} & {labelled:B}" in results.latex()
+    assert [text.get_text() for text in results.plot("solved").legends[0].texts] == [
+        r"\$1 & 5%",
+        "labelled:B",
+    ]
 
 
 def test_a_baseline_goes_with_the_task_and_not_with_its_name(ours):

@@ -27,6 +27,8 @@ def labels(table: pd.DataFrame) -> dict[str, str]:
     """For each method of a table, in its order. Those that are taken from the published runs are marked."""
     borrowed = baselines(table).drop_duplicates("method").itertuples()
     marked = {row.method: f"{label(row.base_method)} {BASELINE_MARK}" for row in borrowed}
+    if "label" in table:  # the user's methods
+        marked |= dict(table[["method", "label"]].dropna().drop_duplicates().to_numpy())
     return {method: marked.get(method) or label(method) for method in table["method"].unique()}
 
 

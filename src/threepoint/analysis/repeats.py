@@ -22,7 +22,7 @@ def repeats_figure(
     runs = select(runs, options)
     runs = runs[has_repeats(runs) & (runs["status"] != "missing")]
     if runs.empty:
-        return panels.notice("No finished run of this study has a K.")
+        return panels.notice("None of these finished runs has a K.")
 
     tasks = runs["env"].nunique()
     with panels.sheet(2 * tasks, tasks, options.width, ax) as (figure, grid):

@@ -33,6 +33,7 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 "budget": job.budget,
                 "max_steps": job.max_steps,
                 "baseline": None if source == study.folder else source.name,
+                "label": study.labels.get(name),
             }
             outcome: dict[str, Any] = {"status": "missing"}
             if finished := outcome_of(folder, job):
@@ -42,7 +43,7 @@ def gather(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
                 {**dict(zip(RUN, key, strict=True)), "base_method": cell.method, **planned, **outcome}
             )
     columns = [*RUN, "base_method", "threshold", "budget", "max_steps", *_OUTCOME, *_DETAILS]
-    columns += ["baseline", *_VERSIONS, "engine"]
+    columns += ["baseline", *_VERSIONS, "engine", *(["label"] if study.labels else [])]
     counts = dict.fromkeys(
         ["max_steps", "episodes", "env_steps", "episodes_to_threshold", "unstable_episodes"], "Int64"
     )
@@ -74,7 +75,7 @@ def write_tables(study: Study) -> None:
 
 def read_table(folder: str | Path, name: str) -> pd.DataFrame:
     """`runs`, `curves` or another table of a study. Names stay text, even `nan` or `1e3`."""
-    text = dict.fromkeys(["env", "method", "base_method", *_VERSIONS], str)
+    text = dict.fromkeys(["env", "method", "base_method", "label", *_VERSIONS], str)
     return pd.read_csv(
         Path(folder, "tables", f"{name}.csv"), dtype=text, keep_default_na=False, na_values=[""]
     )

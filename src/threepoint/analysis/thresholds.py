@@ -53,7 +53,7 @@ def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
         comparable = paper and row["threshold"] == float(paper["threshold"]) and method in METHODS
         row["published"] = paper.get(method) if comparable else None
         row["baseline"] = cell["baseline"].iloc[0] if "baseline" in cell else None
-        rows.append(row)
+        rows.append(row | ({"label": cell["label"].iloc[0]} if "label" in cell else {}))
     return pd.DataFrame(rows).astype({"max_steps": "Int64"})
 
 

@@ -14,15 +14,17 @@ _OUR_TASKS = "threepoint.tasks:"
 
 def _names(value: Any) -> Any:
     if isinstance(value, str):
-        return [part.strip() for part in value.split(",") if part.strip()]
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, dict) else value
+        value = [part.strip() for part in value.split(",") if part.strip()]
+    if isinstance(value, Iterable) and not isinstance(value, dict) and not (value := list(value)):
+        raise ValueError("the list is empty; leave it out to show all")
+    return value
 
 
 def _band(value: Any) -> str:
-    return "none" if value is None or value is False else plain_name(value)
+    return "none" if plain_name(value) in ("false", "off", "no", "null") else plain_name(value)
 
 
-Names = Annotated[Annotated[list[str], Field(min_length=1)] | None, BeforeValidator(_names)]
+Names = Annotated[list[str] | None, BeforeValidator(_names)]
 Inches = Annotated[Annotated[Number, Field(ge=2, le=40)] | None, NoneFromText]
 
 

@@ -13,7 +13,7 @@ from threepoint.config.schema import MAX_JOBS, distinct
 from threepoint.config.settings import check_alone
 from threepoint.config.sources import Layer, shipped
 from threepoint.errors import UserError, at
-from threepoint.methods import METHODS
+from threepoint.methods import METHODS, own
 
 
 class Stack:
@@ -50,11 +50,17 @@ class Stack:
         with at(f"{self._last_with('baselines').document.place('baselines')}: baselines"):
             baselines = list(dict.fromkeys(map(resolve_method, self.last("baselines"))))
         methods = [*self._names, *(baseline_name(method, self._names) for method in baselines)]
-        found: dict[str, Any] = {"baselines": baselines}
+        found: dict[str, Any] = {"baselines": baselines, "labels": self._own_labels()}
         for key in ("plot", "table"):
             with at(f"{self._last_with(key).document.place(key)}: {key}"):
                 found[key] = self.last(key).stored(list(self._rows.tasks), methods)
         return found
+
+    def _own_labels(self) -> dict[str, str]:
+        """Of the user's methods, so that no analysis has to import them. Only a unique label is used."""
+        labels = {name: METHODS[name].label for name in self._names if own.is_own(name)}
+        taken = [*labels.values(), *self._names, *(kind.label for kind in METHODS.values())]
+        return {name: label for name, label in labels.items() if taken.count(label) == 1}
 
     def choices(self) -> Iterator[Choice]:
         """For each task and method that is not skipped."""

@@ -31,6 +31,7 @@ class _Cell(JobFields):
 class _Manifest(Fields):
     cells: Annotated[list[_Cell], Field(min_length=1)]
     baselines: list[Annotated[str, AfterValidator(_known)]] = Field(default_factory=list)
+    labels: dict[str, str] = Field(default_factory=dict)
     plot: dict[str, Any] = Field(default_factory=dict)
     table: dict[str, Any] = Field(default_factory=dict)
 

@@ -19,7 +19,7 @@ from threepoint.study.stored import Stored
 
 MANIFEST = "study.json"
 RESULTS = Path("results")
-_PRESENTATION = "baselines", "plot", "table"
+_PRESENTATION = "baselines", "labels", "plot", "table"
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class Study:
     theory: bool = False
     notices: list[str] = field(default_factory=list, compare=False)  # for the user, one line each
     baselines: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)  # of the user's methods
     plot: dict[str, Any] = field(default_factory=dict)
     table: dict[str, Any] = field(default_factory=dict)
 
