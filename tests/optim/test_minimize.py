@@ -261,3 +261,54 @@ def test_scipys_generic_options(capsys):
     result = scipy.optimize.minimize(bowl, ORIGIN, method=tp.scipy_method, options=options)
     assert (result.nit, result.status) == (5, 1)
     assert "maxiter" in result.message and result.message in capsys.readouterr().out
+
+
+def through_scipy(callback=None, bounds=None, **options):
+    return scipy.optimize.minimize(
+        bowl, ORIGIN, method=tp.scipy_method, callback=callback, bounds=bounds, options={"seed": 0} | options
+    )
+
+
+def test_through_scipy_only_an_exception_from_the_callback_stops():
+    def stop(xk):
+        raise StopIteration
+
+    assert through_scipy(lambda xk: True).success
+    assert through_scipy(lambda intermediate_result: intermediate_result.fun >= 0).success
+    assert through_scipy(stop).status == 99
+
+
+def test_what_scipys_own_methods_accept_is_accepted():
+    with pytest.warns(scipy.optimize.OptimizeWarning, match="Unknown solver options: ftol, return_all"):
+        assert through_scipy(ftol=1e-9, return_all=True, momentum=0.3).success
+    idle = through_scipy(maxiter=0)
+    assert (idle.nit, idle.nfev, idle.fun, idle.status) == (0, 1, bowl(ORIGIN), 1)
+    assert through_scipy(maxfev=np.inf, maxiter=np.inf).nfev == through_scipy().nfev
+    assert np.abs(through_scipy(bounds=zip([-1] * 5, [1] * 5, strict=True)).x).max() == 1
+
+
+def test_a_search_without_a_budget_still_ends():
+    assert tp.minimize(lambda x: np.nan, [0], max_evals=np.inf).status == 2
+    with pytest.raises(ValueError, match="nothing would end"):
+        tp.minimize(bowl, ORIGIN, step=0.1, max_evals=np.inf)
+
+
+def test_rng_is_another_name_for_seed():
+    one, other = (tp.minimize(bowl, ORIGIN, max_evals=50, **{name: 3}) for name in ("seed", "rng"))
+    assert one.x.tobytes() == other.x.tobytes()
+    with pytest.raises(ValueError, match="not both"):
+        tp.minimize(bowl, ORIGIN, seed=1, rng=1)
+
+
+@pytest.mark.parametrize(("size", "options"), [(5, {"method": "btp"}), (3, {"repeats": 1, "max_evals": 3})])
+def test_a_function_of_columns_is_noticed_even_if_the_batch_is_square(size, options):
+    with pytest.raises(ValueError, match="columns"):
+        tp.minimize(rosen, np.zeros(size), vectorized=True, **options)
+    result = tp.minimize(lambda rows: rosen(rows.T), np.zeros(size), vectorized=True, maxiter=3, **options)
+    assert result.fun == rosen(result.x)
+
+
+def test_a_function_that_workers_cannot_import_is_told_the_cure(monkeypatch):
+    monkeypatch.setattr("multiprocessing.get_start_method", lambda: "forkserver")
+    with pytest.raises(ValueError, match="top level of a module"):
+        tp.minimize(lambda x: x @ x, ORIGIN, workers=2)

@@ -23,7 +23,7 @@ class RunSettings(Strict):
 
     shift: Number = 0.0
     clip: bool = False
-    adapt_to_task: bool = False  # the loop sees to it, so no method need read it
+    adapt_to_task: bool = False  # the loop sees to it: a method then finds every action in [−1, 1]
     # These two steer the evaluation, and no method may read them.
     threshold: Annotated[Number | None, NoneFromText] = None
     curve_episodes: Count = 5

@@ -39,6 +39,8 @@ class Btp(LinearSearch):
     def start(self) -> None:
         settings = self.settings
         action_deviation = settings.step or 2 / math.sqrt(self.dimension)
+        if settings.adapt_to_task and not settings.step:  # a tiny policy's trials would span the whole range
+            action_deviation = min(action_deviation, 0.5)
         # An action sums its weights over normalised inputs, each of variance 1.
         step = action_deviation / math.sqrt(self.terms)
         self.optimiser = BTP(

@@ -46,6 +46,10 @@ class AskTell(ABC):
         """Project every point onto a box that holds x0."""
         self._bounds = lower, upper
 
+    def _jump(self, z: Array, value: float, lengths: Array) -> None:
+        """Between iterations, go on from a better point, which lay about `lengths` away."""
+        self.z, self.x, self.value = z.copy(), z.copy(), value
+
     @abstractmethod
     def _propose(self) -> Array: ...
 

@@ -28,6 +28,13 @@ def count(name: str, number: Any) -> int:
     return int(number)
 
 
+def limit(name: str, number: Any, least: int = 1) -> float:
+    """A count, or infinity for none."""
+    if isinstance(number, Real) and number in (math.inf, least):
+        return math.inf if number == math.inf else least
+    return count(name, number)
+
+
 def momentum_factor(momentum: Any) -> float:
     if not isinstance(momentum, Real) or not 0 <= float(momentum) < 1:
         raise ValueError(f"momentum must be at least 0 and below 1, not {momentum!r}")
@@ -73,11 +80,12 @@ def box(bounds: Any, size: int) -> tuple[Array, Array]:
         if hasattr(bounds, "lb"):
             limits = [bounds.lb, bounds.ub]
         else:
+            bounds = list(bounds)  # a zip can be read only once
             limits = [
                 [-math.inf if low is None else low for low, _ in bounds],
                 [math.inf if high is None else high for _, high in bounds],
             ]
-        lower, upper = (np.broadcast_to(np.asarray(limit, dtype=np.float64), size) for limit in limits)
+        lower, upper = (np.broadcast_to(np.asarray(side, dtype=np.float64), size) for side in limits)
     except (TypeError, ValueError):
         raise ValueError(f"bounds must be a Bounds object or {size} pairs (low, high)") from None
     empty = ~(lower <= upper) | (lower == math.inf) | (upper == -math.inf)

@@ -1,6 +1,7 @@
 """The one place where the user's function is called: counted, averaged, and remembered at its best."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -18,10 +19,10 @@ Evaluator: TypeAlias = Callable[[Array], Iterable[Any]]
 class Objective:
     """Evaluates points within a budget. Its records stay right if the function raises."""
 
-    def __init__(self, x0: Array, budget: int, repeats: int, batched: bool) -> None:
+    def __init__(self, x0: Array, budget: float, repeats: int, batched: bool) -> None:
         self.calls = 0
         self.best = x0, math.inf
-        self._budget = budget
+        self._budget = int(min(budget, sys.maxsize))
         self._repeats = repeats
         self._batched = batched
 
@@ -31,9 +32,11 @@ class Objective:
 
     def values(self, evaluate: Evaluator, points: Array) -> list[float]:
         """The mean value of each point, for as many points as the budget still pays for."""
-        repeats = self._repeats
+        repeats, left = self._repeats, self.points_left
+        if not left:
+            return []
         # Always a copy, so the function is free to write to its argument.
-        rows = points[: self.points_left].repeat(repeats, axis=0)
+        rows = points[:left].repeat(repeats, axis=0)
         if self._batched:
             self.calls += len(rows)
         returned = iter(evaluate(rows))
@@ -59,17 +62,39 @@ def evaluator(
     if vectorized:
         if workers != 1:
             raise ValueError("give either workers or vectorized=True, not both")
-        yield lambda rows: _one_for_each_row(bound(rows), len(rows))
+        yield _Vectorized(bound)
     elif callable(workers):
         yield lambda rows: workers(bound, list(rows))
     elif workers == 1:
         yield lambda rows: map(bound, rows)
     else:
-        from concurrent.futures import ProcessPoolExecutor
+        with _in_processes(bound, None if workers == -1 else count("workers", workers)) as evaluate:
+            yield evaluate
 
-        processes = None if workers == -1 else count("workers", workers)
-        with ProcessPoolExecutor(processes, initializer=_install, initargs=(bound,)) as pool:
+
+@contextmanager
+def _in_processes(fun: Function, processes: int | None) -> Iterator[Evaluator]:
+    import multiprocessing
+    import pickle
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    start = multiprocessing.get_start_method()
+    advice = (
+        f"Workers that start by {start!r} must import fun. Define it with def at the top level of a module, "
+        "and call minimize under if __name__ == '__main__'; or give workers=ThreadPoolExecutor().map."
+    )
+    if start != "fork":
+        try:
+            pickle.dumps(fun)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise ValueError(f"fun or its args cannot be sent to a worker ({error}). {advice}") from None
+    with ProcessPoolExecutor(processes, initializer=_install, initargs=(fun,)) as pool:
+        try:
             yield lambda rows: pool.map(_call_installed, rows)
+        except BrokenProcessPool as error:
+            if start != "fork":
+                error.add_note(advice)
+            raise
 
 
 class _WithArguments:
@@ -95,14 +120,30 @@ def _call_installed(x: Array) -> Any:
     return _installed(x)
 
 
-def _one_for_each_row(returned: Any, rows: int) -> Iterable[Any]:
-    values = np.ravel(returned)
-    if values.size != rows:
-        raise ValueError(
-            f"a vectorized fun gets one point to a row and must return one value for each: "
-            f"it got {rows} rows and returned shape {np.shape(returned)}"
-        )
-    return values
+class _Vectorized:
+    """A function of columns would pass on a square batch, so it gets none until it has passed on another."""
+
+    _LAYOUT = "a vectorized fun gets one point to a row and must return one value for each"
+
+    def __init__(self, fun: Function) -> None:
+        self._fun, self._proven = fun, False
+
+    def __call__(self, rows: Array) -> Array:
+        if not self._proven and len(rows) == rows.shape[1] > 1:
+            return np.append(self(rows[:-1]), self(rows[-1:]))
+        try:
+            returned = self._fun(rows)
+        except (IndexError, ValueError) as error:
+            if not self._proven:
+                error.add_note(f"Note that {self._LAYOUT}: it got shape {rows.shape}.")
+            raise
+        if np.size(returned) != len(rows):
+            raise ValueError(
+                f"{self._LAYOUT}: it got {len(rows)} rows and returned shape {np.shape(returned)}. "
+                "If it takes points as columns, pass lambda rows: fun(rows.T)."
+            )
+        self._proven = True
+        return np.ravel(returned)
 
 
 def _number(returned: Any) -> float:

@@ -76,6 +76,11 @@ class AdaptiveSMTP(AskTell):
         super()._confine(lower, upper)
         self._scale = np.minimum(self._scale, upper / 4 - lower / 4)
 
+    def _jump(self, z: Array, value: float, lengths: Array) -> None:
+        super()._jump(z, value, lengths)
+        self._scale = lengths
+        self._strides = np.append(np.ones(z.size), self._directions.gamma**-0.5)
+
     def _propose(self) -> Array:
         if self._vertex is not None:
             return (self._origin + self._vertex * self._stride)[np.newaxis]

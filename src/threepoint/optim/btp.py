@@ -70,6 +70,10 @@ class BTP(Resumable):
         self._reevaluate = reevaluate
         self._tried, self._values = np.empty((0, self.x.size)), np.empty(0)
 
+    def _jump(self, z: Array, value: float, lengths: Array) -> None:
+        super()._jump(z, value, lengths)
+        self.step = min(max(float(lengths.max()), self._shortest), self._longest)
+
     def _propose(self) -> Array:
         directions = self._rng.standard_normal((self._lines, self.x.size))
         expected = _expected_ranks((self._tried - self.x) / self.step, self._values, directions)

@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from threepoint.optim._ask_tell import AskTell
-from threepoint.optim._inputs import Array, Seed, box, count, positive, vector
-from threepoint.optim._objective import Evaluator, Function, Map, Objective, evaluator
+from threepoint.optim._inputs import Array, Seed, box, count, limit, positive, vector
+from threepoint.optim._objective import Function, Map, Objective, evaluator
+from threepoint.optim._search import Search, takes_result
 from threepoint.optim._stopping import Progress, Stop
 from threepoint.optim.adaptive import AdaptiveSMTP
 from threepoint.optim.btp import BTP
@@ -42,12 +42,13 @@ def minimize(
     callback: Function | None = None,
     tol: float | None = None,
     target: float | None = None,
-    max_evals: int | None = None,
-    maxiter: int | None = None,
+    max_evals: float | None = None,
+    maxiter: float | None = None,
     repeats: int = 1,
     workers: int | Map = 1,
     vectorized: bool = False,
     seed: Seed = None,
+    rng: Seed = None,
     **options: Any,
 ) -> "OptimizeResult":
     """Minimise `fun(x, *args)` from its values alone.
@@ -59,8 +60,9 @@ def minimize(
         bounds: A `scipy.optimize.Bounds`, or (low, high) pairs. Every point, x0 too, is projected into them.
         callback: Called after each iteration, as `callback(xk)` or `callback(intermediate_result)`.
             It ends the search by raising `StopIteration` or returning True.
-        tol: Stop when 100 + 10 d iterations have moved no coordinate by more than this share of its
-            furthest distance from x0. By default 1e-12, or 0 (never) when a step is given.
+        tol: Stop when 100 + 5 d iterations have moved no coordinate by more than this share of its
+            furthest distance from x0. By default 1e-12, or 0 (never) when a step is given. Success is
+            claimed only if f is not noisy there, and no other length or direction that is tried improves it.
         target: Stop at a value this low.
         max_evals: The most evaluations to make, repeats included. By default 1,000 d for each repeat.
         maxiter: The most iterations to make. By default, no limit.
@@ -69,6 +71,7 @@ def minimize(
         workers: A number of processes (−1 for all cores), or a map-like callable.
         vectorized: `fun` takes an array of shape (n, d) and returns n values.
         seed: Whatever `numpy.random.default_rng` takes.
+        rng: SciPy's newer name for `seed`.
         **options: Passed to the optimiser's class, such as `momentum` and `directions`.
 
     Returns:
@@ -82,20 +85,25 @@ def minimize(
     if limits:
         start = start.clip(*limits)
     repeats = count("repeats", repeats)
-    budget = 1000 * start.size * repeats if max_evals is None else count("max_evals", max_evals)
+    usual = 1000 * start.size * repeats
+    budget = usual if max_evals is None else limit("max_evals", max_evals)
     if budget < repeats:
         raise ValueError(f"max_evals ({budget}) must be at least repeats ({repeats})")
-    iterations = math.inf if maxiter is None else count("maxiter", maxiter)
+    iterations = math.inf if maxiter is None else limit("maxiter", maxiter, least=0)
     if tol is None:
         tol = 1e-12 if step is None else 0.0
     if target is not None and math.isnan(target):
         raise ValueError("target must not be NaN")
+    if budget == iterations == math.inf and tol == 0 and target is None and callback is None:
+        raise ValueError("nothing would end this search: give max_evals, maxiter, tol or target")
+    if seed is not None and rng is not None:
+        raise ValueError("give either seed or rng, not both")
 
-    options = {"seed": seed, "reevaluate": repeats > 1} | options
+    options = {"seed": seed if rng is None else rng, "reevaluate": repeats > 1} | options
     optimiser = _build(method, start, step, options)
     if limits:
         optimiser._confine(*limits)
-    search = _Search(
+    search = Search(
         optimiser,
         Objective(start, budget, repeats, batched=vectorized or workers != 1),
         Progress(start, 0.0 if tol == 0 else positive("tol", tol)),
@@ -105,7 +113,7 @@ def minimize(
     )
     with evaluator(fun, args if isinstance(args, tuple) else (args,), workers, vectorized) as evaluate:
         try:
-            return search.result(search.run(evaluate, iterations))
+            return search.result(search.run(evaluate, iterations, usual if budget == math.inf else budget))
         except BaseException as error:
             vars(error)["result"] = search.result(Stop.EXCEPTION)
             error.add_note("The best point so far is in this exception's .result (sys.last_value.result).")
@@ -122,120 +130,64 @@ def scipy_method(
     hessp: Any = None,
     constraints: Any = (),
     disp: bool = False,
+    callback: Function | None = None,
     **options: Any,
 ) -> "OptimizeResult":
-    """A `method` for `scipy.optimize.minimize`. Its `options` are the keywords of `minimize`."""
+    """A `method` for `scipy.optimize.minimize`. Its `options` are the keywords of `minimize`.
+
+    As with SciPy's own methods, an unknown option is a warning, and what a callback returns is ignored.
+    """
+    from scipy.optimize import OptimizeWarning
+
     if constraints:
         raise ValueError("three-point methods take bounds, but no other constraints")
     if jac is not None or hess is not None or hessp is not None:
         warnings.warn("three-point methods do not use jac, hess or hessp", RuntimeWarning, stacklevel=3)
     if "maxfev" in options and "max_evals" not in options:
         options["max_evals"] = options.pop("maxfev")
-    result = minimize(fun, x0, args, **options)
+    if unknown := sorted(options.keys() - _keywords(options.get("method", "smtp"), options.get("step"))):
+        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=3)
+    known = {key: value for key, value in options.items() if key not in unknown}
+    result = minimize(fun, x0, args, callback=None if callback is None else _unheeded(callback), **known)
     if disp:
         print(f"{result.message} Value: {result.fun:g}, after {result.nfev} evaluations.")
     return result
 
 
-def _build(method: str, x0: Array, step: float | StepRule | None, options: dict[str, Any]) -> AskTell:
+def _unheeded(callback: Function) -> Function:
+    def with_result(intermediate_result: "OptimizeResult") -> None:
+        callback(intermediate_result=intermediate_result)
+
+    def with_point(xk: Array) -> None:
+        callback(xk)
+
+    return with_result if takes_result(callback) else with_point
+
+
+def _class_of(method: str, step: float | StepRule | None) -> tuple[Callable[..., AskTell], dict[str, Any]]:
+    """The optimiser, and the arguments that the method and the step settle."""
     name = str(method).lower().replace("_", "-")
     if name not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(map(repr, _METHODS))}, not {method!r}")
-    fixed: dict[str, Any]
     if step is not None:
-        build, fixed = _METHODS[name], {"x0": x0, "step": step}
-    elif name == "btp":
-        build, fixed = BTP, {"x0": x0}
-    else:
-        build, fixed = AdaptiveSMTP, {"x0": x0, "momentum": 0.0} if name.startswith("stp") else {"x0": x0}
-    known = inspect.signature(build).parameters.keys() - fixed.keys()
+        return _METHODS[name], {"step": step}
+    if name == "btp":
+        return BTP, {}
+    return AdaptiveSMTP, {"momentum": 0.0} if name.startswith("stp") else {}
+
+
+def _keywords(method: str, step: float | StepRule | None) -> set[str]:
+    build, settled = _class_of(method, step)
+    ours = {p.name for p in inspect.signature(minimize).parameters.values() if p.kind == p.KEYWORD_ONLY}
+    return {"method", *ours, *inspect.signature(build).parameters.keys() - {"x0", *settled}}
+
+
+def _build(method: str, x0: Array, step: float | StepRule | None, options: dict[str, Any]) -> AskTell:
+    known = _keywords(method, step)
     if unknown := options.keys() - known:
-        ours = {p.name for p in inspect.signature(minimize).parameters.values() if p.kind == p.KEYWORD_ONLY}
         raise TypeError(
-            f"method {name!r} {'without' if step is None else 'with'} a step has no option "
-            f"{', '.join(sorted(unknown))}; it takes {', '.join(sorted(known | ours))}"
+            f"method {method!r} {'without' if step is None else 'with'} a step has no option "
+            f"{', '.join(sorted(unknown))}; it takes {', '.join(sorted(known))}"
         )
-    return build(**fixed, **options)
-
-
-class _Search:
-    """The loop of `minimize`, able to report its result at any moment."""
-
-    def __init__(
-        self,
-        optimiser: AskTell,
-        objective: Objective,
-        progress: Progress,
-        target: float,
-        callback: Function | None,
-        noisy: bool,
-    ) -> None:
-        # Imported late, so that `import threepoint` does not pay for SciPy.
-        from scipy.optimize import OptimizeResult
-
-        self._result_type = OptimizeResult
-        self._optimiser = optimiser
-        self._objective = objective
-        self._progress = progress
-        self._target = target
-        self._callback = callback
-        self._callback_takes_result = callback is not None and _takes_result(callback)
-        self._noisy = noisy
-
-    def run(self, evaluate: Evaluator, iterations: float) -> Stop:
-        optimiser, objective = self._optimiser, self._objective
-        while objective.points_left and optimiser.iteration < iterations:
-            iteration = optimiser.iteration
-            points = optimiser.ask()
-            values = objective.values(evaluate, points)
-            if len(values) == len(points):
-                optimiser.tell(values)
-            finished_iteration = optimiser.iteration > iteration
-            if finished_iteration and self._callback_stops():
-                return Stop.CALLBACK
-            x, value = self._best()
-            if value == math.inf:
-                continue
-            if value <= self._target:
-                return Stop.TARGET
-            if finished_iteration and (stop := self._progress.verdict(optimiser.iteration, x)):
-                return stop
-        if self._best()[1] == math.inf:
-            return Stop.NO_FINITE_VALUE
-        return Stop.ITERATIONS if objective.points_left else Stop.BUDGET
-
-    def result(self, stop: Stop | None = None) -> "OptimizeResult":
-        x, value = self._best()
-        result = self._result_type(
-            x=x.copy(), fun=value, nfev=self._objective.calls, nit=self._optimiser.iteration
-        )
-        if stop is not None:
-            status, message = stop.value
-            result.update(success=status == 0, status=status, message=message)
-        return result
-
-    def _best(self) -> tuple[Array, float]:
-        # Under noise the lowest value ever seen is mostly luck, and the incumbent is the better answer.
-        if self._noisy and self._optimiser.value < math.inf:
-            return self._optimiser.z, self._optimiser.value
-        return self._objective.best
-
-    def _callback_stops(self) -> bool:
-        if self._callback is None:
-            return False
-        try:
-            if self._callback_takes_result:
-                answer = self._callback(intermediate_result=self.result())
-            else:
-                answer = self._callback(self._best()[0].copy())
-        except StopIteration:
-            return True
-        return answer is True or answer is np.True_
-
-
-def _takes_result(callback: Function) -> bool:
-    """SciPy's convention: the name of the only parameter decides what a callback receives."""
-    try:
-        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    except ValueError:  # some built-in functions have no signature
-        return False
+    build, settled = _class_of(method, step)
+    return build(x0, **settled, **options)
