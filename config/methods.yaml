@@ -1,20 +1,33 @@
 # Each method's settings before tuning, for all tasks or for one. tuned.yaml goes on top.
-stp: &stp
+stp:
   Swimmer-v5: {step: 0.3}
   Hopper-v5: {step: 0.06}
   HalfCheetah-v5: {step: 0.06}
   Ant-v5: {step: 0.01}
   Humanoid-v5: {step: 0.01}
-stp-is: *stp
+stp-is:
+  # On the lanes, a fit of the MLP costs as much as a million steps of a small task.
+  all: {fit_patience: 30}
+  Swimmer-v5: {step: 0.3}
+  Hopper-v5: {step: 0.06}
+  HalfCheetah-v5: {step: 0.06}
+  Ant-v5: {step: 0.01, fit_patience: 3}
+  Humanoid-v5: {step: 0.01, fit_patience: 3}
 
 # With momentum 0.5, half of STP's step moves z just as far.
-smtp: &smtp
+smtp:
   Swimmer-v5: {step: 0.15}
   Hopper-v5: {step: 0.03}
   HalfCheetah-v5: {step: 0.03}
   Ant-v5: {step: 0.005}
   Humanoid-v5: {step: 0.005}
-smtp-is: *smtp
+smtp-is:
+  all: {fit_patience: 30}
+  Swimmer-v5: {step: 0.15}
+  Hopper-v5: {step: 0.03}
+  HalfCheetah-v5: {step: 0.03}
+  Ant-v5: {step: 0.005, fit_patience: 3}
+  Humanoid-v5: {step: 0.005, fit_patience: 3}
 
 # Published by Mania, Guy and Recht (2018). As the control, ars-v2t is never tuned.
 ars-v2t: &ars
@@ -32,7 +45,7 @@ ng-lin:
   Ant-v5: {initial_std: 0.3}
   Humanoid-v5: {initial_std: 0.3, batch_episodes: 20}
 trpo-nn:
-  all: {shift: 0}
+  all: {shift: 0, critic_batch: 1024}
   Swimmer-v5: {discount: 0.9999, gae: 0.995}
 
 cma-es:

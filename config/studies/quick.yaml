@@ -1,10 +1,9 @@
-# The whole workflow in a few minutes on two cores. Three seeds show that it works, and settle nothing.
-envs: [Swimmer-v5, Hopper-v5]
-methods: [stp, smtp, ars-v2t]
-seeds: [0, 1, 2]
+# The derivative-free methods of the paper's table on its three small tasks, in a few minutes on two cores.
+envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5]
+methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t]
+seeds: 0-4
+episodes: 4000
 stop_at_threshold: true
-settings: {curve_episodes: 2}
 theory: true
 overrides:
-  - {envs: Swimmer-v5, repeats: [1, 2], episodes: 300}
-  - {envs: Hopper-v5, episodes: 1500}
+  - {envs: Swimmer-v5, episodes: 1000}

@@ -5,6 +5,7 @@ methods: [smtp-is, uniform, as-printed]
 variants:
   uniform: {method: smtp-is, sampling: uniform}
   as-printed: {method: smtp-is, literal: true}
+settings: {fit_patience: 1}
 stop_at_threshold: true
 overrides:
   - {envs: Swimmer-v5, seeds: 0-9, episodes: 1000}

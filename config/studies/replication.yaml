@@ -3,6 +3,8 @@ engine: mujoco
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5]
 methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp]
 overrides:
+  - {methods: [stp-is, smtp-is], settings: {fit_patience: 1}}
+  - {methods: trpo-nn, settings: {critic_batch: 128}}
   - {methods: [ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp], stop_at_threshold: true}
 
   - {envs: Swimmer-v5, seeds: 0-9, episodes: 1000}

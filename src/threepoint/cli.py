@@ -93,6 +93,10 @@ def _verify(options: argparse.Namespace) -> None:
             f"{check.what}: {'matches exactly' if check.matched else 'differs'} ({check.detail}).", flush=True
         )
         matched &= check.matched
+    if agreement := audit.agreement():
+        print(f"The policy's return in MuJoCo itself: {agreement}.")
+        if not agreement.holds:
+            sys.exit(1)
     if matched:
         return
     if obstacles := audit.obstacles():

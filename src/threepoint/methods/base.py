@@ -16,6 +16,8 @@ from threepoint.simulation.policy import Array, Layer, Policy
 from threepoint.values import Count, NoneFromText, Number, Strict
 
 _MOST_LAYERS, _MOST_UNITS = 4, 512
+# Runs that predate these settings had these values, and must keep the digests that name them.
+_AS_FIRST_RELEASED = {"adapt_to_task": False, "hidden": None, "fit_patience": 1, "critic_batch": 128}
 
 
 class RunSettings(Strict):
@@ -29,13 +31,12 @@ class RunSettings(Strict):
     curve_episodes: Count = 5
 
     @model_serializer(mode="wrap")
-    def _leave_out_what_is_off(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
-        """Stored runs predate these two settings, and must keep the digests that name them."""
+    def _leave_out_what_runs_predate(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
         fields = type(self).model_fields
         return {
             key: value
             for key, value in dump(self).items()
-            if key not in ("adapt_to_task", "hidden") or value or fields[key].default
+            if key not in _AS_FIRST_RELEASED or not value == fields[key].default == _AS_FIRST_RELEASED[key]
         }
 
 

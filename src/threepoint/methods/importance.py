@@ -13,7 +13,7 @@ from threepoint.methods.smoothness import FEWEST_POINTS, estimate_smoothness
 from threepoint.methods.three_point import SmtpSettings, Stp, StpSettings
 from threepoint.optim.smtp_is import SMTP_IS
 from threepoint.simulation.policy import Array, Policy
-from threepoint.values import Number, Strict
+from threepoint.values import Count, Number, Strict
 
 _REMEMBERED_POINTS = 450
 # A fit waits for simulation in proportion to its cost. A clock would make runs unrepeatable.
@@ -23,6 +23,7 @@ _STEPS_PER_FIT, _STEPS_PER_POINT = 20_000, 250
 class _Sampling(Strict):
     sampling: Literal["importance", "uniform"] = "importance"
     uniform_share: Annotated[Number, Field(gt=0, le=1)] = 0.5
+    fit_patience: Count = 1
 
 
 class StpIsSettings(_Sampling, StpSettings):
@@ -77,6 +78,7 @@ class StpIs(Stp):
         self.points.extend(points.astype(np.float32))
         self.returns.extend(values.tolist())
         wait = _STEPS_PER_FIT + _STEPS_PER_POINT * len(self.points)
+        wait = min(max(wait, self.last_fit), wait * self.settings.fit_patience)  # it doubles, up to a limit
         if len(self.points) >= FEWEST_POINTS and self.counter.env_steps >= self.last_fit + wait:
             self._refit()
 

@@ -92,12 +92,13 @@ class NaturalGradient(Method):
 
     def _step(self, paths: list[Trajectory], advantages: list[Array], policy: Policy) -> None:
         pooled = np.concatenate(advantages)
-        if pooled.std() == 0:
+        centre, spread = pooled.mean(), pooled.std()
+        if spread == 0:
             return
         gradient, second_moment = np.zeros_like(self.parameters), np.zeros((policy.shape[1] + 1,) * 2)
         for path, advantage in zip(paths, advantages, strict=True):  # one at a time, to bound the memory
             inputs = np.column_stack([policy.normalise(path.observations[:-1]), np.ones(len(advantage))])
-            whitened = (advantage - pooled.mean()) / pooled.std()
+            whitened = (advantage - centre) / spread
             gradient += policy_gradient(self.parameters, inputs, path.actions, whitened) / len(pooled)
             second_moment += inputs.T @ inputs / len(pooled)
 

@@ -25,6 +25,7 @@ class TrpoSettings(GradientSettings):
     kl: Positive = 0.01
     batch_steps: Annotated[int, Field(ge=2, le=100_000), BeforeValidator(whole)] = 5000
     damping: Positive = 0.1
+    critic_batch: Annotated[int, Field(ge=2, le=100_000), BeforeValidator(whole)] = 128
 
 
 class Trpo(Method):
@@ -62,6 +63,8 @@ class Trpo(Method):
         self.model: Any = TRPO(
             "MlpPolicy",
             spaces,
+            n_steps=settings.critic_batch,  # only sizes a buffer that `iterate` replaces
+            batch_size=settings.critic_batch,
             gamma=settings.discount,
             gae_lambda=settings.gae,
             target_kl=settings.kl,

@@ -1,6 +1,7 @@
 """What made a run: its bytes repeat on this processor and these versions."""
 
 import contextlib
+import functools
 import platform
 import subprocess
 from importlib.metadata import version
@@ -12,6 +13,7 @@ from threepoint.resources import ROOT
 _ALWAYS = ["threepoint", "numpy", "numba", "mujoco", "gymnasium"]
 
 
+@functools.cache  # a job may make hundreds of runs, and its code stays the one that it loaded
 def provenance(libraries: tuple[str, ...]) -> dict[str, Any]:
     versions = {name: version(name) for name in (*_ALWAYS, *libraries)}
     return {

@@ -40,10 +40,11 @@ class Locomotion:
     def start(self, env: Any, seed: int) -> NDArray[np.float64]:
         """The qpos and qvel that env.reset(seed=seed) draws."""
         random, scale = np.random.default_rng(seed), self.reset_noise
-        qpos = env.init_qpos + random.uniform(-scale, scale, len(env.init_qpos))
-        if self.normal_reset_velocity:
-            return np.concatenate([qpos, env.init_qvel + scale * random.standard_normal(len(env.init_qvel))])
-        return np.concatenate([qpos, env.init_qvel + random.uniform(-scale, scale, len(env.init_qvel))])
+        rest = np.concatenate([env.init_qpos, env.init_qvel])
+        if not self.normal_reset_velocity:
+            return rest + random.uniform(-scale, scale, len(rest))
+        positions = random.uniform(-scale, scale, len(env.init_qpos))
+        return rest + np.concatenate([positions, scale * random.standard_normal(len(env.init_qvel))])
 
     def control_ranges(self, model: Any) -> NDArray[np.float64]:
         """For each actuator, the range to which an action is clamped before it is paid for."""

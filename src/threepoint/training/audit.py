@@ -19,8 +19,10 @@ from threepoint.runs.job import IDENTITY, SOURCE, Job, engine_of, revisions
 from threepoint.runs.packed import load_policy
 from threepoint.runs.provenance import provenance
 from threepoint.runs.record import POLICY, RECORD, read_curve, read_record
+from threepoint.simulation import LANES
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
+from threepoint.training.agreement import EPISODES, Agreement
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 from threepoint.training.loop import task_of, train
 from threepoint.training.seeds import evaluation_seeds, streams
@@ -83,6 +85,13 @@ class Audit:
             seeds = evaluation_seeds(stream, CONFIRMATION_EPISODES, reached)
             yield self._check_return("The confirmed return", record["confirmed_return"], seeds)
         yield self._check_start()
+
+    def agreement(self) -> Agreement | None:
+        """After `checks`. None unless the lanes made the run, and can play it here."""
+        if not self._engine == self._engine_here == LANES:
+            return None
+        seeds = evaluation_seeds(streams(self._job.seed).evaluation, EPISODES)
+        return Agreement.of(self._policy, seeds, self._threads)
 
     def _check_return(self, what: str, recorded: float | None, seeds: list[int]) -> Check:
         with Engine(task_of(self._job), self._threads, self._engine) as engine:
