@@ -26,6 +26,17 @@ def test_the_example_method_trains_and_extends(tmp_path, monkeypatch):
     assert record["policy_return"] > float(stored(tmp_path / "b")[0].splitlines()[1].split(b",")[-1])
 
 
+def test_the_example_optimiser_trains_and_extends(tmp_path, monkeypatch):
+    namespace = {}
+    exec(
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1], namespace
+    )
+    monkeypatch.setitem(METHODS, "hansen", namespace["Hansen"])
+    for folder, budget in [("a", 20), ("a", 40), ("b", 40)]:
+        train(small_job("hansen", "user_tasks:Slide-v0", budget), tmp_path / folder)
+    assert stored(tmp_path / "a") == stored(tmp_path / "b")
+
+
 def test_the_example_study_is_valid():
     assert len(study_of(example("config/README.md", "yaml")).runs()) == 45
 
