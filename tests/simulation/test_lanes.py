@@ -127,7 +127,7 @@ ARGUMENTS = {
     },
     "Walker2d-v5": {"terminate_when_unhealthy": False, "ctrl_cost_weight": 0.5, "max_episode_steps": 70},
     "Ant-v5": {
-        "main_body": 3,
+        "main_body": "aux_1",
         "contact_force_range": (-1, 5),
         "include_cfrc_ext_in_observation": False,
     },

@@ -10,13 +10,7 @@ zero, which leaves their numbers as they are.
 from typing import Any
 
 from threepoint.physics.tracer.memory import Table, cells
-from threepoint.physics.tracer.values import (
-    Index,
-    Scalar,
-    differs,
-    less,
-    where,
-)
+from threepoint.physics.tracer.values import Index, Scalar, differs, less, where
 
 
 class Rows:

@@ -33,10 +33,7 @@ class Elimination:
     """The degrees of freedom, eliminated from the leaves to the root."""
 
     def __init__(
-        self,
-        motion: Motion,
-        at_link: Callable[[Link], Vector],
-        at_dof: Callable[[int], tuple[Any, Any]],
+        self, motion: Motion, at_link: Callable[[Link], Vector], at_dof: Callable[[int], tuple[Any, Any]]
     ) -> None:
         """`at_link` gives a link's own inertia and bias, and `at_dof` a joint's own inertia and force."""
         self._motion = motion

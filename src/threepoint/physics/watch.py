@@ -17,13 +17,7 @@ from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import join
 from threepoint.physics.tracer.flow import repeat, when
 from threepoint.physics.tracer.memory import Indices, Table, index_at, real_at
-from threepoint.physics.tracer.values import (
-    Index,
-    Mask,
-    Scalar,
-    less,
-    sqrt,
-)
+from threepoint.physics.tracer.values import Index, Mask, Scalar, less, sqrt
 
 _SLACK = 1e-6  # metres, against rounding in the bound on a distance
 

@@ -17,6 +17,8 @@ from threepoint.tasks.recipe import Recipe, named_file
 from threepoint.tasks.spaces import Actions, Array, Observations, Unsupported, actions_of
 from threepoint.user_code import describe, prints_to_stderr
 
+_NAMES = "render_mode", "main_body"  # Ant takes its main body by number or by name
+
 
 class Task:
     def __init__(self, name: str, /, **options: Any) -> None:
@@ -133,9 +135,7 @@ def _make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
 
 def _refuse_stray_text(env: str, options: dict[str, Any]) -> None:
     """Python would take a misspelt `flase` for true."""
-    texts = {
-        name: value for name, value in options.items() if isinstance(value, str) and name != "render_mode"
-    }
+    texts = {name: value for name, value in options.items() if isinstance(value, str) and name not in _NAMES}
     for name, usual in _defaults(env).items() if texts and names.is_stock(env) else ():
         if name in texts and isinstance(usual, int | float | tuple):
             raise UserError(f"{env}: {name} takes a value like {usual!r}, not the text {texts[name]!r}.")

@@ -33,7 +33,7 @@ class Difference(NamedTuple):
 def disagreement(task: Task, code: TaskCode) -> str | None:
     """What differs when the robot flails and falls, if anything does."""
     with converged(task):
-        worst = max(differences(task, code, _flailing(task)), default=Difference(0, ""))
+        worst = max(differences(task, code, _flailing(task)), default=Difference(np.inf, "stability"))
     return None if worst.size <= _TOLERANCE else f"{worst.what}, by {worst.size:.1g}"
 
 
