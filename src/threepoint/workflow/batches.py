@@ -19,7 +19,7 @@ FORMAT = 1
 DONE, DONE_HERE = ".done", ".done-here"
 
 LONG_SECONDS = 120  # a run that is expected to take this long has a job to itself
-_SHORTEST_LOCAL_SECONDS = 5
+_SHORTEST_LOCAL_SECONDS = 10
 _SHORTEST_QUEUED_SECONDS, _QUEUED_SECONDS = 60, 300
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -95,7 +96,7 @@ class Context:
         self._announce(f"Study {study.folder.name}: {len(left):,} of {len(runs):,} runs to do", seconds)
         unchanged = not left and stamps.is_stored(study)
         self.keep_current(f"{study.folder}/tables/runs.csv", stamps.of_study(study) if unchanged else None)
-        return self._markers(study.folder, runs, left)
+        return self._markers(study.folder, runs, left, self.call.cores)
 
     @cached_property
     @without_traceback
@@ -119,7 +120,8 @@ class Context:
         if (key := (table, stamp := rungs.stamp(study))) not in self._rung_markers:
             left = self._unfinished(runs := study.runs())
             self.keep_current(table, None if left else stamp)
-            self._rung_markers[key] = self._markers(study.folder, runs, left)
+            cores = math.ceil(self.call.cores / len(self.searches))  # the searches go on side by side
+            self._rung_markers[key] = self._markers(study.folder, runs, left, cores)
         return self._rung_markers[key]
 
     def keep_current(self, table: str, stamp: str | None) -> None:
@@ -127,11 +129,10 @@ class Context:
         if Path(table).parent.exists() and not (stamp and stamps.matches(table, stamp)):
             self.call.force(table)
 
-    def _markers(self, folder: Path, runs: dict[Path, Job], left: list[Run]) -> list[str]:
+    def _markers(self, folder: Path, runs: dict[Path, Job], left: list[Run], cores: int) -> list[str]:
         """Of new jobs for the runs that are `left`, and of the jobs that have made the others."""
         self.call.prepare_for_training()
-        on_cluster, cores = self.call.on_cluster, self.call.cores
-        new = batches.for_a_cluster(left) if on_cluster else batches.for_this_machine(left, cores)
+        new = batches.for_a_cluster(left) if self.call.on_cluster else batches.for_this_machine(left, cores)
         for batch in new:
             if Path(batch.marker).exists():  # one of its runs has been deleted since
                 self.call.force(batch.marker)
