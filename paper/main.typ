@@ -261,12 +261,16 @@ We froze the method before the first reported run.
 
 Our target was a median under the lowest count in each of the paper's rows, with every episode counted (@targets).
 #facts.btp.targets_met.join(" ")
-The comparison leans our way, since the paper's counts are means, which one slow seed can raise; @counts has our means too.
+
+#relies-on("btp-further-seeds", (HalfCheetah: "undecided"))
+HalfCheetah got further seeds because it was the one task on which the first ten met the target. Those ten were lucky,
+and they flatter the median of all, so we claim no win there. The further seeds ran on our faster simulator of the same task, with a smaller budget,
+at which the whole cell is cut. The comparison also leans our way, since the paper's counts are means, which one slow seed can raise; @counts has our means too.
 Nor is BTP the fastest of our own runs everywhere. On HalfCheetah NG-lin and TRPO-nn, which learn from the reward of each step, have lower medians.
 
 #figure(
   facts-table(facts.btp.targets, text-columns: 1),
-  caption: [BTP's episodes to the threshold. The fifth column counts the seeds that were under the paper's best mean,
+  caption: [BTP's episodes to the threshold, over all its seeds. The fifth column counts the seeds that were under the paper's best mean,
     and the last is the lowest median of any other method in our runs.],
 ) <targets>
 
@@ -275,6 +279,7 @@ Nor is BTP the fastest of our own runs everywhere. On HalfCheetah NG-lin and TRP
 Clipping and a bias could help any method. So @alike gives ARS V2-t those of BTP, and the same part of the alive bonus.
 It keeps its authors' step and directions. More of its seeds then reach the threshold on every task, so the policy explains a part of the gap.
 #facts.btp.against_ars.join(" ")
+On HalfCheetah this comparison and the next have only BTP's ten lucky seeds, so both may overstate its lead.
 
 #figure(
   facts-table(facts.btp.same_policy),
@@ -287,8 +292,8 @@ It keeps its authors' step and directions. More of its seeds then reach the thre
 best quarter (one-kept moves to the best point), the clipping and the bias. Each variant keeps BTP's step, and was not tuned again.
 An ingredient is borne out if the interval in the last column lies above one.
 #facts.btp.ingredients.join(" ")
-The evidence is clearest on HalfCheetah, and on Swimmer we find no gain of a block over one pair.
-Every row is measured against the same runs of BTP, so luck in those would raise all the rows together.
+On Swimmer we find no gain of a block over one pair. The ratios are largest on HalfCheetah, but every row is measured against
+the same runs of BTP, so the luck of those raises all the rows together, and the last column with them.
 Two more ingredients, a seed shared within a block and a step that widens on a plateau,
 did not help on the stand-ins, and went before the method was frozen.
 
@@ -316,7 +321,7 @@ A walker that stays up has longer episodes, so BTP also used more steps. ARS spe
 
 = Limits
 
-- *Other tasks.* The paper's `-v1` tasks no longer install. Body masses in `-v5` differ by a few per cent, and Ant is rewarded for
+- *Other tasks.* The paper's `-v1` tasks no longer install. The bodies of `-v5` have other masses and inertias, and Ant is rewarded for
   its torso instead of its centre of mass. A count that does not hold here may have held there.
 - *Guessed settings.* The steps, the normalisation and the alive bonus are not in the paper, and our importance sampling may differ from its.
   Our searches are small, and the outcome of a run depends heavily on its seed, so a better setting may have lost by chance.

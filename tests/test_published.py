@@ -15,7 +15,7 @@ from threepoint.config.sources import Config
 from threepoint.errors import UserError
 from threepoint.report.findings.stored import Findings, find
 from threepoint.report.pages import outdated_pages
-from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, MAIN, MOMENTUM, Published
+from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, FURTHER_SEEDS, MAIN, MOMENTUM, Published
 from threepoint.report.words.blocks import blocks
 from threepoint.report.words.facts import facts
 from threepoint.runs import packed
@@ -102,8 +102,14 @@ def test_one_three_point_run_reaches_the_threshold_beyond_swimmer_as_the_prose_s
 
 
 def test_the_gradient_methods_are_ahead_of_btp_on_halfcheetah_as_the_prose_says(published):
-    cells = threshold_table(published.runs[MAIN].query("env == 'HalfCheetah-v5'"))
+    cells = threshold_table(published.main_runs.query("env == 'HalfCheetah-v5'"))
     assert cells.nsmallest(3, "episodes_median")["method"].tolist() == ["trpo-nn", "ng-lin", "btp"]
+
+
+def test_btps_further_seeds_have_the_settings_of_its_first():
+    (further,) = Study.load(PUBLISHED / FURTHER_SEEDS).cells
+    (first,) = (c for c in Study.load(PUBLISHED / MAIN).cells if (c.env, c.name) == (further.env, "btp"))
+    assert further.settings == first.settings and first.seeds + further.seeds == list(range(40))
 
 
 def test_btps_policy_brings_more_seeds_of_ars_to_the_threshold_as_the_prose_says(published):

@@ -8,8 +8,10 @@ from scipy.stats import binomtest, bootstrap, gmean
 
 from threepoint.analysis import statistics
 from threepoint.analysis.thresholds import threshold_table
+from threepoint.errors import UserError
 from threepoint.report.findings import btp
 from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED
+from threepoint.report.published import with_further_seeds
 from threepoint.report.words import btp as words
 
 
@@ -52,6 +54,34 @@ def test_a_target_is_won_only_beyond_chance(under, verdict):
     (target,) = btp.targets(runs, threshold_table(runs))
     assert target.verdict == verdict
     assert (binomtest(under, 40, alternative="greater").pvalue <= 0.025) == (verdict == HOLDS)
+
+
+@pytest.mark.parametrize(
+    ("counts", "confirm", "under", "median"),
+    [
+        ([600, 700, 800], "confirm", 3, "700 [600 to 800]"),
+        ([600, 700, 1800], "do not confirm", 2, "700 [600 to 1,800]"),
+        ([600, None, None], "do not confirm", 1, "beyond their budget"),
+    ],
+)
+def test_further_seeds_are_judged_without_the_first(counts, confirm, under, median):
+    first, further = on("HalfCheetah", "btp", [500] * 9 + [1700]), on("HalfCheetah", "btp", counts)
+    cells = threshold_table(further)
+    assert words.further_seeds_answers(list(btp.further_seeds(first, further, cells)), cells) == [
+        f"Fresh seeds {confirm} a win on HalfCheetah: 9 of the first 10 were under that count, "
+        f"and {under} of 3 further ones, whose own median is {median}."
+    ]
+
+
+def test_further_seeds_join_their_cell_within_their_smaller_budget():
+    first = pd.concat([on("HalfCheetah", "btp", [500, 900]), on("HalfCheetah", "stp", [None])])
+    further = on("HalfCheetah", "btp", [700, 1700, None], seed=[2, 3, 4]).assign(budget=1800, episodes=1700)
+    cells = threshold_table(with_further_seeds(first, further))
+    assert cells[["seeds", "reached", "budget"]].to_numpy().tolist() == [[5, 4, 1800], [1, 0, 2000]]
+    assert cells["episodes_median"][0] == 900
+    for faulty in (further.assign(seed=[1, 2, 3]), further.assign(budget=800, episodes=800)):
+        with pytest.raises(UserError, match="further seeds must"):
+            with_further_seeds(first, faulty)
 
 
 @pytest.mark.parametrize(

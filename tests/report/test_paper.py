@@ -1,14 +1,12 @@
 """./run paper through the real Snakemake, from nothing, in a copy of the checkout whose path has a space."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from forked import run_module
 
 ROOT = Path(__file__).parents[2]
 THEORY = Path("results/published/theory/tables")
@@ -28,16 +26,10 @@ def checkout(tmp_path):
 
 def paper(checkout, *arguments, status=0):
     """The output, and the rules in Snakemake's table of what it is about to run."""
-    result = subprocess.run(
-        [sys.executable, "-m", "threepoint.workflow.launch", "paper", "--cores", "2", *arguments],
-        cwd=checkout,
-        env=os.environ | {"PYTHONPATH": str(checkout / "src")},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-    assert result.returncode == status, result.stdout
-    return result.stdout, set(re.findall(r"^(\w+) +\d+$", result.stdout, re.MULTILINE)) - {"paper", "total"}
+    command, env = ["paper", "--cores", "2", *arguments], {"PYTHONPATH": str(checkout / "src")}
+    ended_with, output = run_module("threepoint.workflow.launch", command, checkout, env)
+    assert ended_with == status, output
+    return output, set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"paper", "total"}
 
 
 def copy_the_sources(checkout):

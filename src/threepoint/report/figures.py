@@ -12,7 +12,7 @@ from threepoint.analysis.rewards import reward_figure
 from threepoint.config.presentation import PlotOptions
 from threepoint.report.findings.unequal_tuning import IN_PAPER, KS, STP_STEPS, Setting, UnequalTuning
 from threepoint.report.paper_table import SWIMMER
-from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, MAIN, Published
+from threepoint.report.published import BTP_SAME_POLICY, BTP_WALKER, Published
 
 # Ten methods in one panel would hide each other.
 GROUPS = {
@@ -23,7 +23,7 @@ GROUPS = {
 
 def group_figure(published: Published, group: str) -> Figure:
     """Leaves out a task on which the study has only one method of the group."""
-    runs, curves = published.table(MAIN, "runs"), published.table(MAIN, "curves")
+    runs, curves = published.main_runs, published.main_curves()
     runs = runs[runs["method"].isin(GROUPS[group])]
     runs = runs[runs.groupby("env")["method"].transform("nunique") > 1]
     return reward_figure(runs, curves, options=PlotOptions(band="range"))

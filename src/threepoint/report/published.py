@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from threepoint.analysis.runs import CELL, RUN, read_table
+from threepoint.errors import UserError
 from threepoint.study.plan import Study
 
 MAIN, CONTROL = "replication", "control"
 REPEATS, MOMENTUM, IMPORTANCE, STEPS = (f"{MAIN}-{name}" for name in ("k", "momentum", "importance", "steps"))
 BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER = "btp-control", "btp-ablation", "btp-walker"
+FURTHER_SEEDS = "btp-seeds"
 
 
 class Published:
@@ -25,6 +27,14 @@ class Published:
             study: _with_curves(self.table(study, "runs"), self.table(study, "curves")) for study in studies
         }
 
+    @cached_property
+    def main_runs(self) -> pd.DataFrame:
+        """Those of the main study, with the further seeds that some of its cells were given."""
+        return with_further_seeds(self.runs[MAIN], self.runs[FURTHER_SEEDS])
+
+    def main_curves(self) -> pd.DataFrame:
+        return pd.concat([self.table(study, "curves") for study in (MAIN, FURTHER_SEEDS)], ignore_index=True)
+
     def table(self, study: str, name: str) -> pd.DataFrame:
         return read_table(self.folder / study, name)
 
@@ -36,6 +46,15 @@ class Published:
 
     def btp_design(self) -> pd.DataFrame:
         return pd.read_csv(self.folder / "btp-design" / "runs.csv")
+
+
+def with_further_seeds(runs: pd.DataFrame, further: pd.DataFrame) -> pd.DataFrame:
+    """A cell gets the smaller of its two budgets, within which all of its runs must have ended."""
+    pooled = pd.concat([runs, further], ignore_index=True)
+    pooled["budget"] = pooled.groupby(CELL)["budget"].transform("min")
+    if pooled.duplicated(RUN).any() or (pooled["episodes"] > pooled["budget"]).any():
+        raise UserError("further seeds must be new ones, with a budget within which the first ones ended.")
+    return pooled
 
 
 def _with_curves(runs: pd.DataFrame, curves: pd.DataFrame) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def targets(runs: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Target]:
         held_by = fastest_in_paper(cell.env, *METHODS_IN_PAPER)
         target, under, verdict = paper_count(cell.env, held_by), None, None
         if (seeds := finished_cell(runs, cell.env, BTP)) is not None:
-            under = int((statistics.censored(seeds["episodes_to_threshold"]) < target).sum())
+            under = _seeds_under(seeds, target)
             verdict = _verdict(cell.episodes_median, cell.median_high, target)
         others = cells[(cells["env"] == cell.env) & (cells["method"] != BTP)].dropna(subset="episodes_median")
         best = others.nsmallest(1, "episodes_median")[["method", "episodes_median"]]
@@ -46,6 +46,31 @@ def targets(runs: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Target]:
 def _verdict(median: float, highest: float, target: float) -> Verdict:
     """A median under the target may be luck, unless its whole interval is. Without a median it is missed."""
     return HOLDS if highest < target else UNDECIDED if median < target else FAILS
+
+
+@dataclass(frozen=True)
+class FurtherSeeds:
+    """A cell gets further seeds because its first ones did well, so these are also judged alone."""
+
+    env: str
+    #: How many were under the target, and of how many.
+    first: tuple[int, int]
+    further: tuple[int, int]
+    verdict: Verdict
+
+
+def further_seeds(first: pd.DataFrame, further: pd.DataFrame, cells: pd.DataFrame) -> Iterator[FurtherSeeds]:
+    """`cells` is the threshold table of `further`."""
+    for target in targets(further, cells):
+        before = finished_cell(first, target.env, BTP)
+        if before is not None and target.seeds_under is not None and target.verdict:
+            under = _seeds_under(before, target.episodes), len(before)
+            seeds = int((further["env"] == target.env).sum())
+            yield FurtherSeeds(target.env, under, (target.seeds_under, seeds), target.verdict)
+
+
+def _seeds_under(cell: pd.DataFrame, target: float) -> int:
+    return int((statistics.censored(cell["episodes_to_threshold"]) < target).sum())
 
 
 def over_ars_with_its_policy(runs: pd.DataFrame) -> dict[str, SpeedUp]:

@@ -52,7 +52,7 @@ class Findings(BaseModel):
 
     format: int = FORMAT
     progress: Progress  # of the replication and its experiments
-    #: What made the runs, the commonest first: processors, and the versions of Gymnasium and MuJoCo.
+    #: What made those runs, the commonest first: processors, and the versions of Gymnasium and MuJoCo.
     processors: list[str]
     versions: list[tuple[str, str]]
 
@@ -77,6 +77,7 @@ class Findings(BaseModel):
     btp_progress: Progress
     btp_design: btp.DesignEffort
     btp_targets: list[btp.Target]
+    btp_further_seeds: list[btp.FurtherSeeds]
     btp_same_policy: list[experiments.Variant]
     btp_over_ars: dict[str, SpeedUp]
     btp_ablation: list[btp.Ablated]
@@ -97,18 +98,18 @@ class Findings(BaseModel):
 
 def find(published: Published) -> Findings:
     runs = published.runs
-    main, everything = runs[studies.MAIN], pd.concat(runs.values())
-    thresholds = {study: threshold_table(table) for study, table in runs.items()}
+    main, further, replication = published.main_runs, runs[studies.FURTHER_SEEDS], _rows(runs, studies.MAIN)
+    thresholds = {study: threshold_table(table) for study, table in (runs | {studies.MAIN: main}).items()}
     checks, complexity, corrections = (
         published.table("theory", name) for name in ("theory", "theory-complexity", "theory-findings")
     )
     steps = runs[studies.STEPS].assign(step=published.setting(studies.STEPS, "step"))
     return Findings(
-        progress=_progress(runs, studies.MAIN),
-        processors=list(everything["processor"].value_counts().index),
-        versions=list(everything[["gymnasium", "mujoco"]].value_counts().index),
+        progress=_progress(replication),
+        processors=list(replication["processor"].value_counts().index),
+        versions=list(replication[["gymnasium", "mujoco"]].value_counts().index),
         thresholds=thresholds,
-        means={study: _means(runs[study]) for study in (studies.MAIN, studies.CONTROL)},
+        means={studies.MAIN: _means(main), studies.CONTROL: _means(runs[studies.CONTROL])},
         winners=_winners(published.table("tuning", "trials")),
         claims=[
             *claims.experimental_claims(main),
@@ -124,9 +125,12 @@ def find(published: Published) -> Findings:
         importance=experiments.variants(runs[studies.IMPORTANCE]),
         uniform_sampling=experiments.uniform_sampling(runs[studies.IMPORTANCE]),
         unequal_tuning=unequal_tuning.unequal_tuning(unequal_tuning.counts_by_setting(steps)),
-        btp_progress=_progress(runs, "btp-"),
+        btp_progress=_progress(_rows(runs, "btp-")),
         btp_design=btp.design_effort(published.btp_design()),
         btp_targets=list(btp.targets(main, thresholds[studies.MAIN])),
+        btp_further_seeds=list(
+            btp.further_seeds(runs[studies.MAIN], further, thresholds[studies.FURTHER_SEEDS])
+        ),
         btp_same_policy=experiments.variants(runs[studies.BTP_SAME_POLICY]),
         btp_over_ars=btp.over_ars_with_its_policy(runs[studies.BTP_SAME_POLICY]),
         btp_ablation=list(btp.ablation(runs[studies.BTP_ABLATION])),
@@ -134,8 +138,11 @@ def find(published: Published) -> Findings:
     )
 
 
-def _progress(runs: dict[str, pd.DataFrame], prefix: str) -> Progress:
-    rows = pd.concat(table for study, table in runs.items() if study.startswith(prefix))
+def _rows(runs: dict[str, pd.DataFrame], prefix: str) -> pd.DataFrame:
+    return pd.concat(table for study, table in runs.items() if study.startswith(prefix))
+
+
+def _progress(rows: pd.DataFrame) -> Progress:
     hours = round(float(rows["seconds"].sum()) / 3600, 1)
     return Progress(int((rows["status"] != "missing").sum()), len(rows), hours)
 

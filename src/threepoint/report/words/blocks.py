@@ -13,6 +13,7 @@ def blocks(found: Findings) -> dict[str, str]:
     return {study: markdown_grid(table) for study, table in found.thresholds.items()} | {
         "verdict": _verdict(found),
         "overview": _markdown(counts.overview_table(found.thresholds[MAIN])),
+        "btp-verdict": "\n".join(btp.outcome(found)),
         "btp-targets": _markdown(btp.targets_table(found.btp_targets, found.thresholds[MAIN])),
         "theory-checks": _markdown(theory.margins_table(found.margins)),
         "theory-corrections": _markdown(theory.corrections_table(found.corrections).map(_as_text)),

@@ -7,11 +7,13 @@ import pandas as pd
 from threepoint.analysis.labels import label
 from threepoint.analysis.statistics import Estimate
 from threepoint.analysis.typeset import budget_text, median_text
-from threepoint.report.findings.btp import BTP, Ablated, DesignEffort, Returns, Target
+from threepoint.report.findings.btp import BTP, Ablated, DesignEffort, FurtherSeeds, Returns, Target
 from threepoint.report.findings.cells import SpeedUp
 from threepoint.report.findings.experiments import Variant
+from threepoint.report.findings.stored import Findings
 from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED
 from threepoint.report.paper_table import TASKS, task_name
+from threepoint.report.published import FURTHER_SEEDS
 from threepoint.report.words.experiments import variants_table
 from threepoint.report.words.phrases import NONE, NOT_RUN, listed, ratio, which_is_faster
 
@@ -37,13 +39,34 @@ def targets_answers(targets: list[Target]) -> list[str]:
     sentences = {
         FAILS: "BTP's median is not under the paper's best count on {}.",
         UNDECIDED: "On {} BTP's median is under the paper's best count, but its interval reaches past it.",
-        HOLDS: "On {} BTP's median is under the paper's best count, with its whole interval.",
+        HOLDS: "On {} BTP's median over all seeds is under the paper's best count, and so is its interval.",
     }
     return [
         sentence.format(listed(tasks))
         for verdict, sentence in sentences.items()
         if (tasks := [task_name(target.env) for target in targets if target.verdict == verdict])
     ]
+
+
+def further_seeds_answers(tasks: list[FurtherSeeds], cells: pd.DataFrame) -> list[str]:
+    medians = {cell.env: median_text(cell) or "beyond their budget" for cell in cells.itertuples()}
+    return [
+        "Fresh seeds {} a win on {}: {} of the first {} were under that count, and {} of {} further ones, "
+        "whose own median is {}.".format(
+            "confirm" if task.verdict == HOLDS else "do not confirm",
+            task_name(task.env),
+            *task.first,
+            *task.further,
+            medians[task.env],
+        )
+        for task in tasks
+    ]
+
+
+def outcome(found: Findings) -> list[str]:
+    """No target is reported without what the further seeds say of it."""
+    further = further_seeds_answers(found.btp_further_seeds, found.thresholds[FURTHER_SEEDS])
+    return [*targets_answers(found.btp_targets), *further]
 
 
 def same_policy_table(variants: list[Variant]) -> pd.DataFrame:

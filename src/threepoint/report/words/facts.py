@@ -8,6 +8,7 @@ import pandas as pd
 from threepoint.report.findings.stored import Findings
 from threepoint.report.findings.theory import Checks
 from threepoint.report.findings.unequal_tuning import IN_PAPER, SMTP_GRID, STP_GRID, TUNINGS
+from threepoint.report.paper_table import task_name
 from threepoint.report.published import CONTROL, MAIN
 from threepoint.report.words import btp, claims, counts, experiments, theory
 
@@ -56,7 +57,7 @@ def _btp(found: Findings) -> dict[str, Any]:
         "progress": asdict(found.btp_progress),
         "search": btp.design_effort(found.btp_design),
         "targets": _table(btp.targets_table(found.btp_targets, found.thresholds[MAIN])),
-        "targets_met": btp.targets_answers(found.btp_targets),
+        "targets_met": btp.outcome(found),
         "same_policy": _table(btp.same_policy_table(found.btp_same_policy)),
         "against_ars": btp.same_policy_answers(found.btp_over_ars),
         "ablation": _table(btp.ablation_table(found.btp_ablation)),
@@ -75,6 +76,7 @@ def _premises(found: Findings) -> dict[str, Any]:
         if isinstance(each, Checks)
         for lemma in each.corrected_lemmas
     ]
+    premises["btp-further-seeds"] = {task_name(task.env): task.verdict for task in found.btp_further_seeds}
     if tuning := found.unequal_tuning:
         premises["tuning-may-explain-the-ratio"] = tuning.may_explain_the_ratio
         for method in IN_PAPER:
