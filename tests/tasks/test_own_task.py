@@ -1,5 +1,6 @@
 import json
 import logging
+import shutil
 import subprocess
 import sys
 import warnings
@@ -168,3 +169,17 @@ gymnasium.register("Loud-v0", Loud, max_episode_steps=2)
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert json.loads(result.stdout)["lengths"] == [2, 2]
     assert all(word in result.stderr for word in ("python", "descriptor", "compiled"))
+
+
+def test_a_run_from_before_actions_were_scaled_carries_on_as_it_was(tmp_path):
+    """Version 0.1 made both files in stored/: the checkpoint after 12 episodes, and the curve of all 60."""
+    old = Path(__file__).with_name("stored")
+    shutil.copy(old / "checkpoint.npz", tmp_path)
+    command = "train awkward_tasks:Narrow --method stp --episodes 60 --set step=0.001 curve_episodes=1 --out"
+    for folder in (tmp_path, tmp_path / "new"):
+        assert main([*command.split(), str(folder)]) == 0
+    then, carried_on, new = (
+        np.loadtxt(folder / "curve.csv", delimiter=",", skiprows=1)
+        for folder in (old, tmp_path, tmp_path / "new")
+    )
+    assert carried_on == pytest.approx(then, rel=1e-9) and new != pytest.approx(then, rel=1e-2)
