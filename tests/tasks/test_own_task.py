@@ -139,6 +139,7 @@ def test_a_policy_notices_that_its_task_was_registered_anew(tmp_path, monkeypatc
     with caplog.at_level(logging.WARNING):
         policy.make_task()
     assert "other arguments" in caplog.text
+    assert main(["verify", str(tmp_path)]) == 2
 
 
 def test_whatever_a_task_prints_stays_out_of_the_result(tmp_path):

@@ -54,6 +54,10 @@ class Audit:
         self._rows, self._policy = read_curve(folder), load_policy(folder / POLICY)
         # From the policy's own copies of the task's files, which may since have changed or gone.
         self._job = replace(self._job, task_arguments=self._policy.recipe.unpacked)
+        if self._policy.task_has_changed():
+            raise UserError(
+                f"{folder} cannot be verified: {self._job.env} is now registered with other arguments."
+            )
         if self._job.settings.get(SOURCE) != revisions(self._job.method).get(SOURCE):
             log.warning("The source of %s has changed since this run was made.", self._job.method)
 
@@ -64,8 +68,6 @@ class Audit:
         found: set[str] = set()
         with closing(task_of(self._job)) as task:
             found |= set(filter(None, [task.check()]))
-        if self._policy.task_has_changed():
-            found.add(f"{self._job.env} is registered with other arguments")
         if self._engine_here != self._engine:
             found.add(f"the engine was {self._engine} and is {self._engine_here}")
         for machine in (self._record, *self._record.get("earlier_machines", [])):
