@@ -29,7 +29,7 @@ smtp-is:
   Ant-v5: {step: 0.005, fit_patience: 3}
   Humanoid-v5: {step: 0.005, fit_patience: 3}
 
-# Published by Mania, Guy and Recht (2018). As the control, ars-v2t is never tuned.
+# Those of Mania, Guy and Recht (2018). As the control, ars-v2t is never tuned.
 ars-v2t: &ars
   Swimmer-v5: {step: 0.02, noise: 0.01, directions: 1, kept: 1}
   Hopper-v5: {step: 0.01, noise: 0.025, directions: 8, kept: 4}

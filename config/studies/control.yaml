@@ -1,4 +1,4 @@
-# ARS V2-t with its published settings, as a check on the engine and the counting.
+# ARS V2-t with its authors' settings, as a check on the engine and the counting.
 engine: mujoco
 envs: [Hopper-v5, HalfCheetah-v5]
 methods: [ars-v2t, ars-v2t-clipped]

@@ -1,4 +1,4 @@
-# The paper's whole grid, with CMA-ES and BTP. Every cell has at least twice its published count of episodes.
+# The paper's whole grid, with CMA-ES and BTP. Every cell has at least twice the paper's count of episodes.
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5]
 methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp]
 seeds: [0, 1, 2, 3, 4]

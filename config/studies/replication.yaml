@@ -12,7 +12,7 @@ overrides:
 
   - {envs: [Hopper-v5, HalfCheetah-v5], seeds: 0-4, episodes: 10000}
   - {envs: [Hopper-v5, HalfCheetah-v5], methods: trpo-nn, max_steps: 5000000}
-  # Twice the published count.
+  # Twice the paper's count.
   - {envs: Hopper-v5, methods: ng-lin, episodes: 27840}
   - {envs: HalfCheetah-v5, methods: ng-lin, episodes: 22500}
   - {envs: HalfCheetah-v5, methods: stp, episodes: 27520}

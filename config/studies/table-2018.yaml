@@ -9,7 +9,7 @@ overrides:
   - {envs: Ant2018-v0, seeds: 0-9}
   - {envs: Humanoid2018-v0, seeds: 0-4}
 
-  # Twice the published count, and no less than on -v5. A cell without a count has SMTP's budget.
+  # Twice the paper's count, and no less than on -v5. A cell without a count has SMTP's budget.
   - {envs: Swimmer2018-v0, episodes: 1000}
   - {envs: Swimmer2018-v0, methods: ng-lin, episodes: 3000}
   - {envs: Swimmer2018-v0, methods: trpo-nn, episodes: 3000}
@@ -24,7 +24,7 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: ars-v1t, episodes: 16212}
   - {envs: HalfCheetah2018-v0, methods: ng-lin, episodes: 22500}
 
-  # One and a half times the published count.
+  # One and a half times the paper's count.
   - {envs: Ant2018-v0, episodes: 29835}
   - {envs: Ant2018-v0, methods: stp, episodes: 160830}
   - {envs: Ant2018-v0, methods: stp-is, episodes: 65790}

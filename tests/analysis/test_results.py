@@ -280,7 +280,7 @@ def test_the_latex_marks_the_best_on_each_task(results, transpose):
 def crowded_table(methods):
     """Every cell of five tasks, with the longest counts that each has in the paper."""
     cells = []
-    for row in thresholds.published_table().itertuples():
+    for row in thresholds.paper_table().itertuples():
         longest = max(int(entry) for entry in row[3:] if entry.isdigit())
         for index, method in enumerate(methods):
             seeds = 30 if longest < 100_000 else 10
@@ -309,16 +309,16 @@ def test_the_latex_fits_the_page_of_an_article(tmp_path):
 
 
 def test_the_papers_counts_are_read_as_a_spreadsheet_saves_them(tmp_path, monkeypatch):
-    clean = thresholds.published_table()
+    clean = thresholds.paper_table()
     grouped = clean.map(lambda entry: f"{int(entry):,}" if entry.isdigit() else entry)
     monkeypatch.setattr(thresholds, "CONFIG", tmp_path)
     for separator in ",;\t":
         text = grouped.to_csv(sep=separator, index=False, lineterminator="\r\n") + separator * 9 + "\r\n\r\n"
         (tmp_path / "published-episodes.csv").write_text(text, encoding="utf-8-sig")
-        assert thresholds.published_table.__wrapped__().equals(clean)
+        assert thresholds.paper_table.__wrapped__().equals(clean)
     (tmp_path / "published-episodes.csv").write_text("task;threshold;stp\nHopper;3.120;1")
     with pytest.raises(UserError, match=r"column threshold, '3\.120' is ambiguous"):
-        thresholds.published_table.__wrapped__()
+        thresholds.paper_table.__wrapped__()
 
 
 def test_the_import_stays_light_and_loading_starts_no_simulator():

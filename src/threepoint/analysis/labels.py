@@ -15,12 +15,12 @@ from threepoint.values import explain
 Options = TypeVar("Options", bound=Shown)
 
 BASELINE_MARK = "(threepoint)"
-_CONTROL_LABELS = {"ars-v2t-clipped": "ARS V2-t, clipped", "ars-v2t-alike": "ARS V2-t, BTP's policy"}
+_VARIANT_LABELS = {"ars-v2t-clipped": "ARS V2-t, clipped", "ars-v2t-alike": "ARS V2-t, BTP's policy"}
 
 
 def label(method: str) -> str:
     """Any other variant is printed as its study names it."""
-    return METHODS[method].label if method in METHODS else _CONTROL_LABELS.get(method, method)
+    return METHODS[method].label if method in METHODS else _VARIANT_LABELS.get(method, method)
 
 
 def labels(table: pd.DataFrame) -> dict[str, str]:

@@ -18,7 +18,7 @@ _STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", 
 
 
 @cache
-def published_table() -> pd.DataFrame:
+def paper_table() -> pd.DataFrame:
     """The paper's counts as text, by task and method, however a spreadsheet has saved them."""
     path = CONFIG / "published-episodes.csv"
     text = path.read_text(encoding="utf-8-sig").strip()
@@ -40,7 +40,7 @@ def _paper_entry(text: str) -> str:
 @cache
 def paper_rows() -> dict[str, dict[str, str]]:
     """By the ids that they go with: the paper's tasks as we rebuilt them, and then their latest version."""
-    rows = published_table().to_dict("records")
+    rows = paper_table().to_dict("records")
     return {row["task"] + version: row for version in ("2018-v0", "-v5") for row in rows}
 
 

@@ -119,11 +119,11 @@ def _grid(table: pd.DataFrame) -> Grid:
             heading = [[], []]
         published = dict(cells.dropna(subset="published")[["method", "published"]].to_numpy())
         if published:
-            grid.append([[], [], ["paper"], *([published_text(published.get(m, ""))] for m in methods)])
+            grid.append([[], [], ["paper"], *([entry_text(published.get(m, ""))] for m in methods)])
     return grid
 
 
-def published_text(count: str) -> str:
+def entry_text(count: str) -> str:
     return f"{int(count):,}" if count.isdigit() else count
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from threepoint.analysis.thresholds import published_table as paper_table
+from threepoint.analysis.thresholds import paper_table
 
 SWIMMER, HOPPER, CHEETAH, ANT, HUMANOID = TASKS = tuple(paper_table().index)
 METHODS_IN_PAPER = tuple(paper_table().columns.drop(["task", "threshold"]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from threepoint.simulation.policy import Array
 
-# Below this, ARS's published code also takes an input for a constant.
+# Below this, ARS's own code also takes an input for a constant.
 _SMALLEST_DEVIATION = 1e-7
 
 

@@ -40,7 +40,7 @@ class Locomotion:
     def start(self, env: Any, seed: int) -> NDArray[np.float64]:
         """The qpos and qvel that env.reset(seed=seed) draws."""
         random, scale = np.random.default_rng(seed), self.reset_noise
-        rest = np.concatenate([env.init_qpos, env.init_qvel])
+        rest: NDArray[np.float64] = np.concatenate([env.init_qpos, env.init_qvel])
         if not self.normal_reset_velocity:
             return rest + random.uniform(-scale, scale, len(rest))
         positions = random.uniform(-scale, scale, len(env.init_qpos))

@@ -1,5 +1,6 @@
 """Whether a policy earns the same on the lanes as in MuJoCo itself."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Agreement(NamedTuple):
     @property
     def holds(self) -> bool:
         """By Student's test, two-sided."""
-        allowed = stdtrit(len(self.on_lanes) - 1, 1 - _FALSE_ALARMS / 2) * np.hypot(*map(_error, self))
+        allowed = stdtrit(len(self.on_lanes) - 1, 1 - _FALSE_ALARMS / 2) * math.hypot(*map(_error, self))
         gap = abs(self.on_lanes.mean() - self.in_mujoco.mean())
         return bool(gap <= allowed + _ROUNDING * abs(self.in_mujoco.mean()))
 

@@ -5,8 +5,7 @@ import math
 import pandas as pd
 
 from threepoint.analysis.labels import label
-from threepoint.analysis.typeset import budget_text, median_text
-from threepoint.analysis.typeset import published_text as entry_text
+from threepoint.analysis.typeset import budget_text, entry_text, median_text
 from threepoint.report.findings.cells import Means
 from threepoint.report.findings.stored import Winner
 from threepoint.report.paper_table import paper_entry, task_name
