@@ -67,7 +67,7 @@ def measure(env, seed, chosen):
     job = Job(env, "btp", 1, seed, resolved, stand_in.budget, stop_at_threshold=True)
     started = time.process_time()
     with Engine(stand_in.task(env), 1) as engine, tempfile.TemporaryDirectory() as folder:
-        record = Run(job, Path(folder), engine, lambda *_: None).complete()
+        record = Run(job, Path(folder), engine, lambda *_: None, job.identity()).complete()
     constants = {name: value for name, value in vars(btp).items() if name[0] == "_" and name.isupper()}
     return {
         "env": env,

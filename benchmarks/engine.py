@@ -1,135 +1,246 @@
-"""Time the engine beside the floor (mj_step alone), a Gymnasium loop and EnvPool.
+"""Time the lanes beside the MuJoCo engine, Gymnasium, EnvPool, mujoco.batch and MJX, on one core.
 
-    python benchmarks/engine.py [POLICY.npz ...]
+    python benchmarks/engine.py [GAIT ...] [--target avx2] [--envpool-python PATH] [--mjx-python PATH]
 
-Without arguments it times small random policies on the paper's five tasks: the first episodes of
-training, which are short where the robot can fall, so that resets weigh most. Run it on an idle machine.
+All play the trained gaits of tests/gaits on the -v5 tasks, in turns. A time is the CPU time of all of a
+process's threads. It includes the policy, the physics, the observation, the reward, termination, the sums for
+the observations' statistics and the resets. Imports, compiling and a first turn are left out.
+
+lanes         Whole episodes through `Engine.run`, in batches of --episodes, with the lanes that idle at a
+              batch's end. Another --target plays the same batches through its `LanesSimulator`.
+MuJoCo        Whole episodes through `Engine.run`, four at a time. The ratios are over this one.
+Gymnasium     One environment from `gymnasium.make`, with the policy and the statistics in NumPy.
+EnvPool       --simulations environments on one thread and its own build of MuJoCo, and NumPy as above.
+mujoco.batch  --simulations on one thread, with all but the physics in NumPy. For Ant and Humanoid a force
+              sensor makes it compute the contact forces: in every substep, and so one substep earlier than
+              Gymnasium reads them.
+MJX           --simulations in one jitted and vmapped call for each step, in single precision, and NumPy as
+              above. Humanoid gets Newton's solver, since MJX lacks PGS.
+
+The last four carry their episodes on from turn to turn. EnvPool's are timed from their 100th step, so
+they earn less where a gait starts slowly. The last two begin at states spread over the gait's episodes, and
+their resets copy a stored start, which spares them `mj_forward`.
+MJX traces and compiles for minutes, so it is best given a run of its own, with `--rivals MJX`.
 """
 
 import argparse
-import importlib.util
+import contextlib
+import itertools
+import json
+import os
+import subprocess
+import sys
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-from numba import njit
+from reporting import checked, figure, gait, positive, print_heading, print_machine, print_row, spread
+from rivals import RIVALS
 
+from threepoint.errors import UserError
+from threepoint.physics.tracer.machine import Target
+from threepoint.simulation import LANES, MUJOCO
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
-from threepoint.simulation.native import mj_step
-from threepoint.simulation.on_mujoco import MujocoSimulator
+from threepoint.simulation.lanes.build import task_code
+from threepoint.simulation.on_lanes import LanesSimulator
 from threepoint.simulation.policy import Policy
+from threepoint.tasks.locomotion import ANYTHING, rules_of
 from threepoint.tasks.task import Task
 
-TASKS = {"Swimmer-v5": 2, "Hopper-v5": 4, "HalfCheetah-v5": 4, "Ant-v5": 40, "Humanoid-v5": 40}  # and K
-STEPS = 4000  # at least, in each timing
+ROBOTS = ("Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid", "Walker2d")
+# By the feature that the processor must have.
+TARGETS = {"avx2": Target("haswell", "", 4), "avx512f": Target("skylake-avx512", "", 8)}
 
 
-@njit(nogil=True)
-def step_through(model, data, ctrl, actions, frame_skip):
-    for action in actions:
-        for i in range(len(ctrl)):
-            ctrl[i] = action[i]
-        for _ in range(frame_skip):
-            mj_step(model, data)
+class Missing(Exception):
+    """A rival cannot play. The text says why."""
 
 
-def random_policy(task):
-    weights = np.random.default_rng(0).normal(0, 0.01, (task.actions, task.observations))
-    layers = ((weights, np.zeros(task.actions)),)
-    return Policy(task.id, layers, np.zeros(task.observations), np.ones(task.observations), clip=False)
+class Ours:
+    def __init__(self, run, policy, episodes):
+        self._run, self._policies, self._seeds = run, [policy] * episodes, itertools.count()
+        self.lengths = []
+
+    def turn(self, seconds):
+        """The seconds taken, the steps and their total reward."""
+        started, episodes = time.process_time(), []
+        while (took := time.process_time() - started) < seconds or not episodes:
+            episodes += self._run(Batch(self._policies, [next(self._seeds) for _ in self._policies]))
+        lengths = [episode.length for episode in episodes]
+        self.lengths += lengths
+        return took, sum(lengths), sum(episode.total for episode in episodes)
 
 
-def record(task, policy):
-    """The actions of enough episodes, an even number of them, with seeds from 0."""
-    simulator, episodes = MujocoSimulator(task), []
-    while sum(map(len, episodes)) < STEPS or len(episodes) < 12 or len(episodes) % 2:
-        actions = simulator.run(Batch([policy], [len(episodes)], record=True))[0].trajectory.actions
-        episodes.append(np.clip(actions, task.low, task.high) if policy.clip else actions)
-    return episodes
+class Theirs:
+    def __init__(self, name, python, stack):
+        command = [python or sys.executable, Path(__file__).with_name("rivals.py"), name]
+        self._process = stack.enter_context(
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        )
+
+    def ask(self, request):
+        with contextlib.suppress(BrokenPipeError):
+            print(json.dumps(request, default=np.ndarray.tolist), file=self._process.stdin, flush=True)
+        if not (line := self._process.stdout.readline()):
+            with contextlib.suppress(BrokenPipeError):
+                self._process.stdin.close()
+            raise Missing(f"its process ended with status {self._process.wait()}")
+        if "error" in (answer := json.loads(line)):
+            raise Missing(answer["error"])
+        return answer["result"]
+
+    turn = ask
 
 
-def time_floor(task, actions, seed):
-    """The clock stops for the reset: the floor is the physics and nothing else."""
+def states(task, rules, policy, seed):
+    """Along one of Gymnasium's episodes: qpos, qvel, the observation, the rewarded position and the step."""
     env = task.env.unwrapped
-    env.reset(seed=seed)
-    start = time.perf_counter()
-    step_through(env.model._address, env.data._address, env.data.ctrl, actions, env.frame_skip)
-    return time.perf_counter() - start
-
-
-def time_engine(engine, policy, seeds):
-    start = time.perf_counter()
-    for _ in engine.run(Batch([policy] * len(seeds), seeds)):
-        pass
-    return time.perf_counter() - start
-
-
-def time_threads(one, two, policy, seeds):
-    """The gain of two threads, and the cores that they keep busy, which a slow core does not lower."""
-    alone, cpu = time_engine(one, policy, seeds), time.process_time()
-    together = time_engine(two, policy, seeds)
-    return alone / together, (time.process_time() - cpu) / together
-
-
-def time_gymnasium(task, policy, actions, seed):
-    """It computes the policy's action but applies the recorded one, to stay on the same trajectory."""
-    start = time.perf_counter()
     observation, _ = task.env.reset(seed=seed)
-    for action in actions:
-        policy.act(observation)
-        observation, *_ = task.env.step(action)
-    return time.perf_counter() - start
+    data, masses = env.data, env.model.body_mass
+    for age in range(task.max_steps):
+        if rules.tracked == "mass centre":
+            position = data.xipos[:, 0] @ masses / masses.sum()
+        else:
+            position = data.qpos[0] if rules.tracked == "root" else data.xpos[rules.tracked, 0]
+        yield data.qpos.copy(), data.qvel.copy(), observation, position, age
+        observation, _, fell, *_ = task.env.step(task.action(policy.act(observation), policy.clip))
+        if fell:
+            return
 
 
-def time_envpool(task, policy, steps):
-    """EnvPool has its own MuJoCo and its own resets, so it runs the policy for as many steps."""
-    import envpool
+def describe(task, rules, policy, simulations):
+    """All that a rival needs to know."""
+    env, ((weights, bias),) = task.env.unwrapped, policy.layers
+    episodes = itertools.chain.from_iterable(states(task, rules, policy, seed) for seed in itertools.count())
+    visited = list(itertools.islice(episodes, task.max_steps))
+    return {
+        "id": task.id,
+        "model": env.fullpath,
+        "frame_skip": env.frame_skip,
+        "dt": env.dt,
+        "max_steps": task.max_steps,
+        "rules": asdict(rules),
+        "clip": policy.clip,
+        "starts": [next(states(task, rules, policy, seed)) for seed in range(simulations)],
+        "midway": [visited[index * len(visited) // simulations] for index in range(simulations)],
+        "arrays": {
+            "weights": weights,
+            "bias": bias,
+            "obs_mean": policy.obs_mean,
+            "obs_std": policy.obs_std,
+            "low": task.low,
+            "high": task.high,
+            "masses": env.model.body_mass,
+            "healthy": [rules.healthy_positions.get(index, ANYTHING) for index in range(env.model.nq)],
+        },
+    }
 
-    pool = envpool.make_gymnasium(task.id, num_envs=1, num_threads=1, seed=0)
-    start = time.perf_counter()
-    observations, _ = pool.reset()
-    for _ in range(steps):
-        action = policy.act(observations[0])
-        observations, *_ = pool.step((np.clip(action, task.low, task.high) if policy.clip else action)[None])
-    return time.perf_counter() - start
+
+def measure(robot, policy, rivals, options, notes):
+    """The mean length of an episode, and for each contestant its seconds, steps and reward in each round."""
+    task = Task(policy.env)
+    rules = rules_of(task.id, task.env.unwrapped)
+    with Engine(task, 1, MUJOCO) as mujoco, checked(Engine(task, 1, LANES), LANES) as lanes:
+        players = {"MuJoCo": Ours(mujoco.run, policy, 4), "lanes": Ours(lanes.run, policy, options.episodes)}
+        for name in options.target:
+            simulator = LanesSimulator(task, rules, task_code(task, rules, TARGETS[name]))
+            players[f"{TARGETS[name].lanes} lanes, {name}"] = Ours(simulator.run, policy, options.episodes)
+        for player in players.values():
+            player.turn(0)
+        description = describe(task, rules, policy, options.simulations)
+        for name, rival in rivals.items():
+            try:
+                versions = rival.ask(description)
+                rival.turn(0)
+            except Missing as reason:
+                notes.setdefault(f"{name} is skipped ({reason})", []).append(robot)
+            else:
+                notes.setdefault(f"{name} ran with {versions}", []).append(robot)
+                players[name] = rival
+        rounds = [
+            [player.turn(options.seconds) for player in players.values()] for _ in range(options.rounds)
+        ]
+    return np.mean(players["lanes"].lengths), dict(zip(players, np.transpose(rounds, (1, 2, 0)), strict=True))
 
 
-def measure(task, policy, rounds):
-    """Seconds for each contender. Floor and engine take turns, so that drift hits both alike."""
-    episodes = record(task, policy)
-    seeds = range(len(episodes))
-    steps, timings = sum(map(len, episodes)), []
-    # Short turns, and never more episodes than one SMTP iteration hands to the engine.
-    batch = min(3 * TASKS.get(task.id, 4), max(1, 1000 * len(episodes) // steps))
-    time_floor(task, episodes[0], 0)  # compiles
-    with Engine(task) as one, Engine(task, threads=2) as two:
-        for _ in range(rounds):
-            floor = engine = 0.0
-            for first in seeds[::batch]:
-                turn = seeds[first : first + batch]
-                floor += sum(time_floor(task, episodes[seed], seed) for seed in turn)
-                engine += time_engine(one, policy, turn)
-            gymnasium = sum(time_gymnasium(task, policy, episodes[seed], seed) for seed in seeds)
-            pool = time_envpool(task, policy, steps) if importlib.util.find_spec("envpool") else np.nan
-            speedup, busy = np.median([time_threads(one, two, policy, seeds) for _ in range(3)], axis=0)
-            ratios = [engine / floor, gymnasium / floor, pool / floor]
-            timings.append([1e6 * floor / steps, *ratios, speedup, busy])
-    return steps / len(episodes), np.median(timings, axis=0)
+def print_tables(results, rounds):
+    names = dict.fromkeys(name for _, turns in results.values() for name in turns)
+
+    def table(caption, names, cell):
+        print_heading(caption, "", *results)
+        for name in names:
+            cells = (
+                cell(turns[name], turns["MuJoCo"]) if name in turns else "" for _, turns in results.values()
+            )
+            print_row(name, *cells)
+
+    def step_time(turns):
+        return turns[0] / turns[1]
+
+    table(
+        f"Times the speed of the MuJoCo engine: the median of {rounds} rounds, and their range.",
+        list(names)[1:],
+        lambda own, reference: spread(step_time(reference) / step_time(own)),
+    )
+    table("Microseconds for a step.", names, lambda own, _: figure(1e6 * np.median(step_time(own))))
+    table(
+        "The mean reward of a step, which shows whether they played the same gait.",
+        names,
+        lambda own, _: figure(own[2].sum() / own[1].sum()),
+    )
+    print_row("steps in an episode", *(f"{length:,.0f}" for length, _ in results.values()))
+
+
+def named_gait(text):
+    try:
+        policy = gait(text) if text in ROBOTS else Policy.load(Path(text))
+    except UserError as error:
+        raise argparse.ArgumentTypeError(f"{error} The robots are {', '.join(ROBOTS)}.") from None
+    if policy.env.removesuffix("-v5") not in ROBOTS or policy.recipe.arguments or len(policy.layers) > 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a linear policy for a robot's plain -v5 task")
+    return text, policy
+
+
+def read_options():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    gaits = f"{', '.join(ROBOTS)}, or the file of another linear policy for one of them"
+    parser.add_argument("gaits", nargs="*", type=named_gait, metavar="GAIT", help=gaits)
+    parser.add_argument("--rounds", type=positive(int), default=5)
+    parser.add_argument("--seconds", type=positive(float), default=0.3, help="of a turn, at least")
+    parser.add_argument("--episodes", type=positive(int), default=48, help="in a batch of the lanes")
+    parser.add_argument("--simulations", type=positive(int), default=32, help="that a rival steps at once")
+    parser.add_argument("--target", action="append", default=[], choices=TARGETS, help="compile for it too")
+    parser.add_argument("--rivals", nargs="*", default=list(RIVALS), choices=RIVALS)
+    parser.add_argument("--envpool-python", metavar="PATH", help="of an environment that has envpool")
+    parser.add_argument("--mjx-python", metavar="PATH", help="of an environment that has mujoco-mjx")
+    options = parser.parse_args()
+    for name in options.target:
+        if f"+{name}" not in Target.here().features.split(","):
+            parser.error(f"this processor lacks {name}")
+    return options
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("policies", nargs="*", type=Path)
-    parser.add_argument("--rounds", type=int, default=3)
-    arguments = parser.parse_args()
-    policies = [Policy.load(path) for path in arguments.policies] or [random_policy(Task(t)) for t in TASKS]
-    print("| task | episode | floor, µs | engine | Gymnasium | EnvPool | two threads | cores busy |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    for policy in policies:
-        length, (floor, *ratios) = measure(Task(policy.env), policy, arguments.rounds)
-        cells = ["not installed" if np.isnan(ratio) else f"{ratio:.3f}" for ratio in ratios]
-        print(f"| {policy.env} | {length:.0f} | {floor:.1f} | {' | '.join(cells)} |", flush=True)
+    options = read_options()
+    if hasattr(os, "sched_setaffinity"):  # the rivals inherit it
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print_machine()
+    pythons, rivals, notes = {"EnvPool": options.envpool_python, "MJX": options.mjx_python}, {}, {}
+    with contextlib.ExitStack() as stack:
+        for name in options.rivals:
+            try:
+                rivals[name] = Theirs(name, pythons.get(name), stack)
+            except OSError as reason:
+                print(f"{name} is skipped ({reason}).")
+        results = {}
+        for robot, policy in options.gaits or map(named_gait, ROBOTS):
+            print(f"Timing {robot}.", file=sys.stderr)
+            results[robot] = measure(robot, policy, rivals, options, notes)
+    for note, robots in notes.items():
+        print(f"{note}." if len(robots) == len(results) else f"{note} on {', '.join(robots)}.")
+    print_tables(results, options.rounds)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Time the planning and the gathering of a large study, and of one ten times as large.
 
-    python benchmarks/scale.py [JOBS]
+    python benchmarks/scale.py [RUNS]
 
 The records are copies of one real run's, so nothing else is simulated.
 """
@@ -39,29 +39,31 @@ def fill(study, model):
         folder.mkdir(parents=True)
         for name in ("curve.csv", "policy.npz"):
             shutil.copy(model / name, folder)
-        outcome = {"episodes_to_threshold": counts[job.seed % len(counts)]}
+        outcome = {
+            "episodes_to_threshold": counts[job.seed % len(counts)],
+            "confirmed_return": job.settings["threshold"],
+        }
         (folder / "run.json").write_text(json.dumps(record | job.identity() | outcome))
-        (folder / f".done-{job.digest}").touch()
 
 
 def main():
-    jobs = int(sys.argv[1]) if sys.argv[1:] else 500
+    runs = int(sys.argv[1]) if sys.argv[1:] else 500
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         # About a hundred evaluations, as in a long run.
         model = ["InvertedPendulum-v5", "--repeats", "1", "--episodes", "6000", "--set", "step=1e-9"]
         measure("threepoint.cli", "train", *model, "--out", "model")
         results = {}
-        for size in (jobs, 10 * jobs):
+        for size in (runs, 10 * runs):
             config = [f"study=s{size}", f"seeds=0-{size // CELL_COUNT - 1}", *CELLS]
             launch = "threepoint.workflow.launch"
             results["plan", size] = measure(launch, "-n", "--config", *config)
             fill(plan_study(read_config([], config)), Path("model"))
             results["plan again and gather", size] = measure(launch, "gather", "--config", *config)
             results["plan again, and run the notebooks", size] = measure(launch, "--config", *config)
-    print(f"| | {jobs:,} jobs | {10 * jobs:,} jobs | ratio |\n|---|--:|--:|--:|")
+    print(f"| | {runs:,} runs | {10 * runs:,} runs | ratio |\n|---|--:|--:|--:|")
     for stage in dict.fromkeys(stage for stage, _ in results):
-        small, large = results[stage, jobs], results[stage, 10 * jobs]
+        small, large = results[stage, runs], results[stage, 10 * runs]
         cells = [f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in (small, large)]
         print(f"| {stage} | {' | '.join(cells)} | {large[0] / small[0]:.1f}, {large[1] / small[1]:.1f} |")
 
