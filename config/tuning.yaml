@@ -1,51 +1,78 @@
-# The search behind tuned.yaml. The first setting of each search is the axis of its figure.
-envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5]
-methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ng-lin, trpo-nn, cma-es, btp]
-tuning_seeds: [1000, 1001, 1002, 1003]
-stop_at_threshold: true
-settings: {curve_episodes: 2}
+# The search on the paper's own tasks. docs/tuning.md explains it, and tuning-v5.yaml lies beneath it.
+envs: &all [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0, Humanoid2018-v0]
 overrides:
-  - {envs: Swimmer-v5, episodes: 600}
-  - {envs: Swimmer-v5, methods: [ng-lin, trpo-nn], episodes: 2000}
-  - {envs: [Hopper-v5, HalfCheetah-v5], episodes: 4000}
+  - {envs: *all, methods: btp, skip: true}
+  - {envs: *all, methods: trpo-nn, max_steps: 20000000}  # as in the table
 
-  # All four get the same trials: with momentum 0.5, half the step moves z just as far.
-  - methods: [stp, stp-is]
-    search: {step: {log: [0.01, 2]}}
-  - methods: [smtp, smtp-is]
-    search: {step: {log: [0.005, 1]}}
-  - methods: &three-point [stp, stp-is, smtp, smtp-is]
-    trials: 24
-    search: {half_life: [none, 30, 300]}
-  - {envs: Hopper-v5, methods: *three-point, search: {shift: {linear: [0.5, 1]}}}
+  # The small tasks. With momentum 0.5, half the step moves z just as far, so all four get the same trials.
+  - envs: &small [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
+    tuning_seeds: [1000, 1001]
+    final_seeds: [2000, 2001]
+    widenings: 1
+  - envs: *small
+    methods: &three-point [stp, stp-is, smtp, smtp-is]
+    trials: 32
+    tuning_seeds: 1000-1003
+    final_seeds: 2000-2007
+    widenings: 2
+    search: {half_life: {log: [30, 3000], half: none}}
+  - {envs: Swimmer2018-v0, methods: &stp [stp, stp-is], search: {step: {log: [0.02, 2]}}}
+  - {envs: Swimmer2018-v0, methods: &smtp [smtp, smtp-is], search: {step: {log: [0.01, 1]}}}
+  - {envs: [Hopper2018-v0, HalfCheetah2018-v0], methods: *stp, search: {step: {log: [0.005, 0.5]}}}
+  - {envs: [Hopper2018-v0, HalfCheetah2018-v0], methods: *smtp, search: {step: {log: [0.0025, 0.25]}}}
+  - {envs: Swimmer2018-v0, methods: *three-point, tuning_seeds: 1000-1007, final_seeds: 2000-2019}
+  - {envs: Hopper2018-v0, methods: *three-point, trials: 48, search: {shift: [0.6, 0.8, 1]}}
+  - {envs: *small, methods: trpo-nn, trials: 3, tuning_seeds: [1000], final_seeds: [2000]}
 
-  - methods: ars-v1t
-    trials: 6
-    search: {noise: {log: [0.005, 0.16]}, step: {log: [0.005, 0.1]}}
-  - methods: ng-lin
-    trials: 8
-    search: {step: {log: [0.03, 0.5]}, initial_std: {log: [0.2, 1.2]}, batch_episodes: [5, 10, 20]}
-  - methods: trpo-nn
-    trials: 4
-    search: {kl: {log: [0.005, 0.08]}, initial_std: {log: [0.3, 1.2]}}
-  - methods: cma-es
-    trials: 4
-    search: {sigma: {log: [0.01, 1]}}
-  - methods: btp
-    trials: 8
-    search: {step: {log: [0.1, 2]}, bias: [false, true]}
-  - envs: Swimmer-v5
-    methods: btp
-    episodes: 160
-    tuning_seeds: 1000-1011
-    search: {step: {log: [0.7, 1.5]}, block: [6, 8]}
-  # BTP's design was chosen on stand-ins for these, so they keep its one set of settings.
-  - {envs: [Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5], methods: btp, skip: true}
+  # On Ant and Humanoid, one run to the paper's count takes as long as a whole search on a small task.
+  - {envs: &large [Ant2018-v0, Humanoid2018-v0], trials: 2, tuning_seeds: [1000], final_seeds: [2000]}
+  - {envs: *large, widenings: 1}
+  - {envs: *large, methods: *three-point, trials: 3, search: {half_life: [none]}}
+  - {envs: Ant2018-v0, methods: *stp, search: {step: {log: [0.0006, 0.05]}}}
+  - {envs: Ant2018-v0, methods: *smtp, search: {step: {log: [0.0003, 0.025]}}}
+  - {envs: Humanoid2018-v0, methods: *stp, search: {step: {log: [0.001, 0.08]}}}
+  - {envs: Humanoid2018-v0, methods: *smtp, search: {step: {log: [0.0005, 0.04]}}}
+  # Two trials can tell only one setting's values apart, so the others are fixed.
+  - {envs: Ant2018-v0, methods: ars-v1t, search: {noise: {log: [0.005, 0.16]}, step: [0.015]}}
+  - {envs: Humanoid2018-v0, methods: ars-v1t, search: {noise: {log: [0.0005, 0.1]}, step: [0.02]}}
+  - {envs: *large, methods: ng-lin, search: {initial_std: [0.3]}}
+  - {envs: Ant2018-v0, methods: ng-lin, search: {batch_episodes: [10]}}
+  - {envs: Humanoid2018-v0, methods: ng-lin, search: {batch_episodes: [20]}}
+  - {envs: *large, methods: trpo-nn, search: {initial_std: [0.5]}}
+  - {envs: *large, methods: cma-es, search: {sigma: {log: [0.002, 0.2]}}}
 
-  # An episode of Ant or Humanoid costs up to ten of the others. Only the methods that the
-  # replication runs there are tuned, on fewer trials and seeds.
-  - {envs: [Ant-v5, Humanoid-v5], episodes: 8000, tuning_seeds: [1000, 1001], trials: 6}
-  - {envs: [Ant-v5, Humanoid-v5], methods: stp, search: {step: {log: [0.001, 0.1]}, half_life: [none]}}
-  - {envs: [Ant-v5, Humanoid-v5], methods: [smtp, smtp-is], search: {step: {log: [0.0005, 0.05]}, half_life: [none]}}
-  - {envs: [Ant-v5, Humanoid-v5], methods: [stp-is, ars-v1t, ng-lin, trpo-nn, cma-es], skip: true}
-  - {envs: Ant-v5, methods: [stp, smtp-is], skip: true}
+  # keep_until is the paper's count. STP and SMTP share the larger of theirs, as do the -is forms.
+  - {envs: Swimmer2018-v0, episodes: 1000}
+  - {envs: Swimmer2018-v0, methods: [stp, smtp], keep_until: 320}
+  - {envs: Swimmer2018-v0, methods: [stp-is, smtp-is], keep_until: 110}
+  - {envs: Swimmer2018-v0, methods: ars-v1t, keep_until: 100}
+  - {envs: Swimmer2018-v0, methods: ng-lin, keep_until: 1450, episodes: 3000}
+
+  - {envs: Hopper2018-v0, episodes: 10000}
+  - {envs: Hopper2018-v0, methods: [stp, smtp], keep_until: 3970}
+  - {envs: Hopper2018-v0, methods: [stp-is, smtp-is], keep_until: 2400}
+  - {envs: Hopper2018-v0, methods: ars-v1t, keep_until: 51840, episodes: 51840}
+  - {envs: Hopper2018-v0, methods: ng-lin, keep_until: 13920, episodes: 13920}
+  - {envs: Hopper2018-v0, methods: trpo-nn, keep_until: 10000}
+
+  - {envs: HalfCheetah2018-v0, episodes: 10000}
+  - {envs: HalfCheetah2018-v0, methods: [stp, smtp], keep_until: 13760, episodes: 13760}
+  - {envs: HalfCheetah2018-v0, methods: [stp-is, smtp-is], keep_until: 4420}
+  - {envs: HalfCheetah2018-v0, methods: ars-v1t, keep_until: 8106}
+  - {envs: HalfCheetah2018-v0, methods: ng-lin, keep_until: 11250, episodes: 11250}
+  - {envs: HalfCheetah2018-v0, methods: trpo-nn, keep_until: 4250, episodes: 4250}
+
+  - {envs: Ant2018-v0, methods: [stp, smtp], keep_until: 107220, episodes: 107220}
+  - {envs: Ant2018-v0, methods: [stp-is, smtp-is], keep_until: 43860, episodes: 43860}
+  - {envs: Ant2018-v0, methods: ars-v1t, keep_until: 58133, episodes: 58133}
+  - {envs: Ant2018-v0, methods: ng-lin, keep_until: 39240, episodes: 39240}
+  - {envs: Ant2018-v0, methods: trpo-nn, keep_until: 73500, episodes: 73500}
+
+  - {envs: Humanoid2018-v0, methods: [stp, smtp], keep_until: 161230, episodes: 161230}
+  - {envs: Humanoid2018-v0, methods: [stp-is, smtp-is], keep_until: 530200, episodes: 530200}
+  - {envs: Humanoid2018-v0, methods: ng-lin, keep_until: 130000, episodes: 130000}
+
+  # The paper has no count for these, so their trials are shorter than their runs in the table.
+  - {envs: Ant2018-v0, methods: cma-es, episodes: 15000}
+  - {envs: Humanoid2018-v0, methods: [ars-v1t, cma-es, trpo-nn], episodes: 40000}
+  - {envs: Humanoid2018-v0, methods: trpo-nn, max_steps: 2000000}

@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,12 +15,13 @@ from threepoint.config.yaml_file import parse_document
 from threepoint.methods import METHODS
 from threepoint.runs.curve import Row
 from threepoint.runs.job import Job
-from threepoint.runs.record import write_run
+from threepoint.runs.record import read_curve, read_record, write_run
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Policy
 from threepoint.study.plan import plan_study
+from threepoint.study.tuning import plan_tuning
 from threepoint.tasks.task import Task
 
 needs_trpo = pytest.mark.skipif(
@@ -64,6 +66,21 @@ def pinned_job(method):
     return replace(job, engine="mujoco")
 
 
+def outcome(folder):
+    """A run's counts, which no rounding moves, and its returns: the confirmed one, then the curve's."""
+    record, rows = read_record(folder), read_curve(folder)
+    counts = {key: record[key] for key in ("stopped_by", "episodes_to_threshold", "eval_episodes")}
+    counts |= {key: value for key, value in record["notes"].items() if isinstance(value, int)}
+    counts["curve"] = " ".join(",".join(map(str, row[:-1])) for row in rows)
+    returns = [record["confirmed_return"] or 0, *(row.eval_return for row in rows)]
+    return {"counts": counts, "returns": [round(value, 6) for value in returns]}
+
+
+def write_pins(path, pins):
+    lines = (f"{json.dumps(name)}: {json.dumps(pin)}" for name, pin in pins.items())
+    path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 def stop_after(episodes, kind=KeyboardInterrupt):
     count = itertools.count(1)
 
@@ -76,6 +93,13 @@ def stop_after(episodes, kind=KeyboardInterrupt):
 
 def study_of(text):
     return plan_study(Config.of(parse_document(text, "mine.yaml")))
+
+
+def shipped_searches():
+    """On the 2018 tasks and on -v5, by task and method."""
+    configs = Config(), Config.of(parse_document("study: mine\nstop_at_threshold: true", "mine.yaml"))
+    searches = (search for config in configs for search in plan_tuning(config, fresh=True).searches)
+    return {(search.env, search.name): search for search in searches}
 
 
 def stored(folder):

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import shipped_searches
 
 from threepoint.analysis.runs import read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
-from threepoint.config.sources import Config
 from threepoint.errors import UserError
 from threepoint.report.findings.stored import Findings, find
 from threepoint.report.pages import outdated_pages
@@ -21,7 +21,7 @@ from threepoint.report.words.facts import facts
 from threepoint.runs import packed
 from threepoint.runs.record import finished_record
 from threepoint.study.plan import Study
-from threepoint.study.tuning import plan_tuning
+from threepoint.study.tuning import FINAL
 from threepoint.workflow.publish import shipped_study
 
 ROOT = Path(__file__).parents[1]
@@ -55,7 +55,7 @@ def test_each_published_run_has_todays_settings_and_revisions(name):
 
 
 def test_the_replication_is_published_only_after_its_tuning(published):
-    untuned = {(search.env, search.name) for search in plan_tuning(Config(), fresh=True).searches}
+    untuned = set(shipped_searches())
     untuned -= set(map(tuple, published.table("tuning", "trials")[["env", "method"]].to_numpy()))
     runs = pd.concat(runs for name, runs in published.runs.items() if name != "control")
     finished = runs[runs["status"] != "missing"]
@@ -151,8 +151,10 @@ def test_the_findings_come_back_from_their_file_as_they_were(found, tmp_path):
 def test_the_tuned_defaults_are_the_winners_of_the_published_trials():
     trials = read_table(PUBLISHED / "tuning", "trials")
     assert (ROOT / "config" / "tuned.yaml").read_text() == winners_config(trials)
-    searches = {(search.env, search.name): search for search in plan_tuning(Config(), fresh=True).searches}
+    searches = shipped_searches()
     for row in trials.itertuples():
-        cell = searches[row.env, row.method].at_rung(row.rung, [row.trial])[row.trial]
+        search = searches[row.env, row.method]
+        (cell,) = search.at_rung(row.rung, [0]).values()
         assert (cell.budget, cell.seeds) == (row.budget, json.loads(row.seeds))
-        assert json.loads(row.settings).items() <= cell.settings.items()
+        widened = row.rung == FINAL and row.trial >= len(search.trials)
+        assert widened or json.loads(row.settings) == search.searched(row.trial)

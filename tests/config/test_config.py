@@ -4,7 +4,7 @@ import math
 import re
 
 import pytest
-from support import study_of
+from support import shipped_searches, study_of
 
 from threepoint.config.sources import Config, read_config, shipped_studies
 from threepoint.config.yaml_file import MAX_BYTES, parse_document
@@ -247,9 +247,8 @@ def test_tuning_and_reported_seeds_are_disjoint():
     }
     tuning = {
         seed
-        for search in plan_tuning(Config(), fresh=True).searches
-        for trial in search.trials
-        for seed in trial.seeds
+        for search in shipped_searches().values()
+        for seed in (*search.trials[0].seeds, *search.final_seeds)
     }
     assert max(reported) < 1000 <= min(tuning)
     with pytest.raises(UserError, match="greater than or equal to 1000"):
@@ -258,13 +257,15 @@ def test_tuning_and_reported_seeds_are_disjoint():
 
 def test_stp_and_smtp_get_the_same_trials():
     by_task = {}
-    for search in plan_tuning(Config(), fresh=True).searches:
+    for search in shipped_searches().values():
         if METHODS[search.name].has_repeats:
             steps = [t.settings["step"] / (1 - t.settings.get("momentum", 0)) for t in search.trials]
             rest = [(t.budget, t.seeds, t.settings["half_life"], t.settings["shift"]) for t in search.trials]
-            first_steps, first_rest = by_task.setdefault(search.env, (steps, rest))
+            rest += [search.keep_until, search.final_seeds, search.widenings]
+            pair = search.env, "2018" in search.env and search.name.endswith("-is")
+            first_steps, first_rest = by_task.setdefault(pair, (steps, rest))
             assert steps == pytest.approx(first_steps, rel=0.01) and rest == first_rest
-    assert len(by_task) == 5
+    assert len(by_task) == 15
 
 
 def test_a_search_covers_its_space_and_spares_what_is_fixed():

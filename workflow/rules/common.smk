@@ -6,7 +6,6 @@ import sys
 from threepoint.report.build import pages_are_current
 from threepoint.resources import ROOT
 from threepoint.study import cost, published
-from threepoint.study.tuning import RUNGS, survivors
 from threepoint.workflow import rungs, stamps
 from threepoint.workflow.context import Context
 
@@ -93,11 +92,8 @@ def rung_trials(wildcards):
     search, rung = PLAN.searches[wildcards.task, wildcards.method], int(wildcards.rung)
     if rung == 0:
         return search, rung, list(range(len(search.trials)))
-    import pandas as pd
-
     before = checkpoints.rung.get(task=wildcards.task, method=wildcards.method, rung=rung - 1)
-    ranked = pd.read_csv(before.output[0])["trial"].tolist()
-    return search, rung, ranked[: survivors(len(ranked))]
+    return rungs.entrants(search, rung, before.output[0])
 
 
 def rung_markers(wildcards):
@@ -106,7 +102,8 @@ def rung_markers(wildcards):
 
 
 def all_rungs(wildcards):
-    tables = [rung_table(search, rung) for search in PLAN.searches.values() for rung in range(len(RUNGS))]
+    searches = PLAN.searches.values()
+    tables = [rung_table(search, rung) for search in searches for rung in range(search.last_rung + 1)]
     if PLAN.call.is_main:
         PLAN.keep_current(f"{TUNING}/tables/trials.csv", stamps.fingerprint(tables))
     return tables

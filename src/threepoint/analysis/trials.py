@@ -19,7 +19,7 @@ from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
 from threepoint.runs.record import finished_record, read_curve
 from threepoint.study.plan import Cell
-from threepoint.study.tuning import RUNGS, Search
+from threepoint.study.tuning import FINAL, Search
 from threepoint.training.evaluation import is_due
 
 SEARCH = ["env", "method"]
@@ -28,9 +28,10 @@ SEARCH = ["env", "method"]
 def rank_trials(search: Search, rung: int, trials: Iterable[int], folder: Path) -> pd.DataFrame:
     """Best first: by the seeds that reached, then by how soon, then by the best return."""
     rows = [
-        {"env": search.env, "method": search.name, "repeats": cell.repeats, "rung": rung, "trial": index}
-        | {"settings": json.dumps({key: cell.settings[key] for key in search.searched})}
+        {"env": search.env, "method": search.name, "repeats": cell.repeats, "rung": min(rung, FINAL)}
+        | {"trial": index, "settings": json.dumps(search.searched(index))}
         | _score(cell, folder)
+        | ({"at_edge": json.dumps(list(search.edges(index)))} if rung >= FINAL else {})
         for index, cell in search.at_rung(rung, trials).items()
     ]
     order = {"reached": False, "episodes_mean": True, "best_return_mean": False, "trial": True}
@@ -64,7 +65,9 @@ def _score(cell: Cell, folder: Path) -> dict[str, Any]:
 
 
 def winners(trials: pd.DataFrame) -> pd.DataFrame:
-    return trials[(trials["rung"] == len(RUNGS) - 1) & (trials["rank"] == 1)]
+    """Of the final, or of the last rung where a search has none."""
+    last = trials.groupby(SEARCH)["rung"].transform("max").clip(lower=FINAL - 1)
+    return trials[(trials["rung"] == last) & (trials["rank"] == 1)]
 
 
 def winners_config(trials: pd.DataFrame) -> str:
@@ -100,8 +103,9 @@ def trials_figure(trials: pd.DataFrame) -> Figure:
         axes.margins(0.08)
         axes.yaxis.set_major_formatter(NUMBERS)
     extras = [
-        {"label": f"{share:.0%} run", "color": "0.25", "marker": "o", **_rung_look(rung)}
-        for rung, (share, _) in enumerate(RUNGS)
+        {"label": "Final" if rung == FINAL else f"Rung {rung}", "color": "0.55", "marker": "o"}
+        | _rung_look(rung)
+        for rung in range(trials["rung"].max() + 1)
     ]
     extras += [{"label": "Winner", **_WINNER}, {"label": "Threshold", **THRESHOLD_LINE}]
     add_legend(figure, extras)
@@ -118,4 +122,6 @@ _WINNER: dict[str, Any] = {
 
 
 def _rung_look(rung: int) -> dict[str, Any]:
-    return {"linestyle": "", "markersize": 4 + 1.5 * rung, "fillstyle": ("none", "left", "full")[rung]}
+    fill = ("none", "left", "full", "full")[rung]
+    rim = {"markeredgecolor": "k"} if rung == FINAL else {}
+    return {"linestyle": "", "markersize": 4 + 1.5 * min(rung, FINAL - 1), "fillstyle": fill, **rim}

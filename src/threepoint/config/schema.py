@@ -88,6 +88,7 @@ Name = Annotated[str, AfterValidator(_safe_name)]
 # The names of tasks and methods are looked up once all layers are read, since any layer may define some.
 Names = Annotated[list[str], BeforeValidator(_as_list)]
 Numbers = Annotated[list[Item], BeforeValidator(_expand_ranges), AfterValidator(distinct)]
+TuningSeed = Annotated[Seed, Field(ge=FIRST_TUNING_SEED)]
 Threshold = Annotated[Number | None, BeforeValidator(amount), NoneFromText]
 
 
@@ -106,7 +107,10 @@ class Choices(Strict):
     settings: dict[str, Any] = {}
     search: dict[str, Any] = {}
     trials: Annotated[Count, Field(le=1000)] = 1
-    tuning_seeds: Numbers[Annotated[Seed, Field(ge=FIRST_TUNING_SEED)]] = []
+    tuning_seeds: Numbers[TuningSeed] = []
+    final_seeds: Annotated[Numbers[TuningSeed] | None, NoneFromText] = None
+    keep_until: Annotated[Budget | None, NoneFromText] = None
+    widenings: Annotated[int, Field(ge=0, le=5), BeforeValidator(whole)] = 0
 
 
 class Override(Choices):

@@ -13,17 +13,15 @@ from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
-from threepoint.study.tuning import RUNGS
+from threepoint.workflow import rungs
 
 
 def adopt(tuning: Path, root: Path = ROOT) -> None:
     """Searches that were published before stay, unless `tuning` has made them again."""
-    finished = sorted(path.parent for path in tuning.glob(f"rungs/*/*/rung{len(RUNGS) - 1}.csv"))
+    finished = rungs.of_finished_searches(tuning)
     if not finished:
         raise UserError(f"{tuning} holds no finished search.")
-    trials = pd.concat(
-        pd.read_csv(path, dtype=str) for folder in finished for path in sorted(folder.glob("rung*.csv"))
-    )
+    trials = rungs.gather(finished)
     published = root / "results" / "published" / "tuning"
     table = published / "tables" / "trials.csv"
     if table.exists():

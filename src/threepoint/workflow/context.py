@@ -117,7 +117,7 @@ class Context:
         if not self.call.is_main:
             return []
         study = rungs.as_study(self.tuning.folder, search, rung, trials)
-        if (key := (table, stamp := rungs.stamp(study))) not in self._rung_markers:
+        if (key := (table, stamp := rungs.stamp(search, study))) not in self._rung_markers:
             left = self._unfinished(runs := study.runs())
             self.keep_current(table, None if left else stamp)
             cores = math.ceil(self.call.cores / len(self.searches))  # the searches go on side by side
