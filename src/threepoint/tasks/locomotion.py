@@ -44,7 +44,7 @@ class Locomotion:
         if not self.normal_reset_velocity:
             return rest + random.uniform(-scale, scale, len(rest))
         positions = random.uniform(-scale, scale, len(env.init_qpos))
-        return rest + np.concatenate([positions, scale * random.standard_normal(len(env.init_qvel))])
+        return rest + np.append(positions, scale * random.standard_normal(len(env.init_qvel)))
 
     def control_ranges(self, model: Any) -> NDArray[np.float64]:
         """For each actuator, the range to which an action is clamped before it is paid for."""
