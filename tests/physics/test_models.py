@@ -33,7 +33,7 @@ class Traced:
             for name, value in (values | {"unstable": [where(world.unstable(), 1.0, 0.0)]}).items():
                 (place := cells(len(value), lasting=True)).set(value)
                 self._places[name] = slice(place.start, place.start + len(value))
-        self._library = Library(compile_program(program, Target.here()._replace(lanes=2)), "step")
+        self._library = Library(compile_program(program, Target.here()._replace(lanes=2), effort=0), "step")
         self._step = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._library.address("step"))
         self._memory = allocate(program.slots, 2)
 

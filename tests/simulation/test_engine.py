@@ -19,20 +19,22 @@ from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.tasks.task import Task
 
 
-def run(policy, seeds, threads=1, **options):
-    with Engine(Task(policy.env), threads) as engine:
+def run(policy, seeds, threads=1, steps=1000, **options):
+    with Engine(Task(policy.env, max_episode_steps=steps), threads) as engine:
         return list(engine.run(Batch([policy] * len(seeds), seeds, record=True, **options)))
 
 
-def replay_in_gymnasium(policy, seed, episode):
+def replay_in_gymnasium(policy, seed, episode, steps=1000):
     """Compare every step, to the last bit, and return how many steps had a contact."""
     with warnings.catch_warnings(action="ignore"):
-        env = gymnasium.make(policy.env)
+        env = gymnasium.make(policy.env, max_episode_steps=steps, disable_env_checker=True)
     observations, actions, rewards = episode.trajectory
     np.testing.assert_array_equal(observations[0], env.reset(seed=seed)[0])
+    np.testing.assert_allclose(
+        actions, [policy.act(seen) for seen in observations[:-1]], rtol=1e-9, atol=1e-9
+    )
     total = contacts = 0
     for step, action in enumerate(actions):
-        np.testing.assert_allclose(action, policy.act(observations[step]), rtol=1e-9, atol=1e-9)
         applied = np.clip(action, env.action_space.low, env.action_space.high) if policy.clip else action
         observation, reward, terminated, truncated, _ = env.step(applied)
         assert np.array_equal(observations[step + 1], observation), step
@@ -47,10 +49,10 @@ def replay_in_gymnasium(policy, seed, episode):
 @pytest.mark.parametrize("clip", [False, True])
 @pytest.mark.parametrize("env", LOCOMOTION)
 def test_random_policies_equal_gymnasium_at_every_step(env, clip):
-    contacts = 0
+    contacts, steps = 0, 150  # the trained gaits go on to the usual limit
     for seed, scale in enumerate([0.0, 0.03, 0.3]):
         policy = linear_policy(env, scale, seed, clip=clip)
-        contacts += replay_in_gymnasium(policy, seed, run(policy, [seed])[0])
+        contacts += replay_in_gymnasium(policy, seed, run(policy, [seed], steps=steps)[0], steps)
     assert contacts > 20 or env.startswith("Swimmer")
 
 

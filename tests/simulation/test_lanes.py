@@ -34,8 +34,13 @@ def rules(task):
     return rules_of(task.id, task.env.unwrapped)
 
 
-def code_for(task, target=None):
-    return build.task_code(task, rules(task), target or Target.here())
+def code_for(task):
+    return build.task_code(task, rules(task), Target.here())
+
+
+def unchecked_code(task, target, effort=0):
+    program, layout = trace_task(task, rules(task))
+    return TaskCode(Library(compile_program(program, target, effort), "begin", "step"), layout, target)
 
 
 def play(task, batch, threads=1, name="lanes"):
@@ -111,9 +116,8 @@ def without_springs(model, qpos, qvel):
 )
 def test_the_comparison_notices_a_dropped_term(env, owner, name, stand_in, monkeypatch):
     monkeypatch.setattr(owner, name, stand_in)
-    task, target = Task(env), Target.here()
-    program, layout = trace_task(task, rules(task))
-    code = TaskCode(Library(compile_program(program, target), "begin", "step"), layout, target)
+    task = Task(env)
+    code = unchecked_code(task, Target.here())
     assert difference(task, code, trained_gait(env).act, 50)[0].size > 100 * TOLERANCE
 
 
@@ -224,9 +228,8 @@ def other_targets():
 )
 def test_an_episode_does_not_depend_on_the_width_or_the_instruction_set(env, target):
     task, batch = Task(env), mixed_batch(env)
-    assert bits(LanesSimulator(task, rules(task), code_for(task, target)).run(batch)) == bits(
-        play(task, batch)
-    )
+    simulator = LanesSimulator(task, rules(task), unchecked_code(task, target, 2 * (env == "Hopper-v5")))
+    assert bits(simulator.run(batch)) == bits(play(task, batch))
 
 
 @pytest.mark.parametrize("env", ["Hopper-v5", "Humanoid-v5"])

@@ -27,11 +27,11 @@ class Target(NamedTuple):
         return cls(llvm.get_host_cpu_name(), features.flatten(), 8 if features.get("avx512f") else 4)
 
 
-def compile_program(program: Program, target: Target) -> bytes:
-    """An object file. The tracer has done the optimising, so LLVM only chooses instructions and registers."""
+def compile_program(program: Program, target: Target, effort: int = 2) -> bytes:
+    """An object file. LLVM only chooses instructions and registers, so its `effort` changes no result."""
     module = llvm.parse_assembly(assemble(program, target.lanes))
     module.verify()
-    return bytes(_machine(target).emit_object(module))
+    return bytes(_machine(target, effort).emit_object(module))
 
 
 class Library:
@@ -59,9 +59,9 @@ def _linker() -> llvm.LLJIT:
     return llvm.create_lljit_compiler(_machine(Target.here()), use_jit_link=True)
 
 
-def _machine(target: Target) -> llvm.TargetMachine:
+def _machine(target: Target, effort: int = 2) -> llvm.TargetMachine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     return llvm.Target.from_default_triple().create_target_machine(
-        target.processor, target.features, opt=2, reloc="pic", codemodel="small"
+        target.processor, target.features, opt=effort, reloc="pic", codemodel="small"
     )
