@@ -5,22 +5,22 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import yaml
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from threepoint.analysis.labels import label
-from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
 from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
 from threepoint.runs.record import finished_record, read_curve
 from threepoint.study.plan import Cell
 from threepoint.study.tuning import FINAL, Search
 from threepoint.training.evaluation import is_due
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SEARCH = ["env", "method"]
 
@@ -79,8 +79,13 @@ def winners_config(trials: pd.DataFrame) -> str:
     return "\n".join([*lines, ""])
 
 
-def trials_figure(trials: pd.DataFrame) -> Figure:
+def trials_figure(trials: pd.DataFrame) -> "Figure":
     """For each search, the trials' best reward against the first searched setting, at their last rung."""
+    # Matplotlib takes a second to import, and the jobs that only rank draw nothing.
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
+
     searches, methods = trials.groupby(SEARCH, sort=False), looks(trials)
     figure, grid = panels(searches.ngroups, columns=4 if searches.ngroups > 6 else 3)
     for axes, ((env, method), search) in zip(grid, searches, strict=True):

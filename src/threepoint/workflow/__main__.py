@@ -5,6 +5,7 @@ from pathlib import Path
 
 from threepoint.errors import report_errors
 from threepoint.tasks import without_opengl
+from threepoint.workflow.startup import collect_garbage_seldom, do_without
 
 
 def train(batch: str, threads: str) -> None:
@@ -27,8 +28,8 @@ def gather(*folders: str) -> None:
 
 
 def notebook(source: str, executed: str, html: str, folder: str) -> None:
-    # JupyterLab brings this optional parser, which jsonschema would spend two seconds on building.
-    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+    # jsonschema would spend two seconds on building the first, a parser that JupyterLab brings.
+    do_without("rfc3987_syntax", "isoduration", "black")
     from threepoint.workflow.notebooks import execute
 
     execute(Path(source), Path(executed), Path(html), folder)
@@ -42,5 +43,6 @@ def paper(step: str) -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     job = {function.__name__: function for function in (train, gather, notebook, paper)}[sys.argv[1]]
     sys.exit(report_errors(lambda: job(*sys.argv[2:])))

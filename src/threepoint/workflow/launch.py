@@ -14,6 +14,7 @@ from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.study.plan import plan_study
 from threepoint.study.tuning import plan_tuning
+from threepoint.workflow.startup import collect_garbage_seldom
 
 _ONLY_LOOKING = {"-n", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph", "--report", "-h", "--help"}
 
@@ -52,4 +53,5 @@ def _install_trpo() -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     sys.exit(report_errors(lambda: launch(sys.argv[1:])))

@@ -27,7 +27,7 @@ def execute(source: Path, executed: Path, html: Path, folder: str) -> None:
 
             @property
             def kernel_spec(self) -> KernelSpec:
-                command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+                command = [sys.executable, "-m", "threepoint.workflow.kernel", "-f", "{connection_file}"]
                 inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
                 return KernelSpec(argv=command, language="python", env=inline)
 
