@@ -6,7 +6,7 @@ import sys
 
 LIBRARIES = """
     snakemake.cli snakemake.workflow snakemake.report.html_reporter snakemake_executor_plugin_slurm smart_open
-    gymnasium pydantic.main pydantic.fields pydantic.type_adapter numba numba.np.arraymath
+    gymnasium pydantic.main pydantic.fields pydantic.type_adapter numba.core.registry nevergrad
     pandas pandas.io.formats.style scipy.special
     matplotlib.pyplot matplotlib.backends.backend_agg matplotlib.backends.backend_pdf fontTools.subset
     papermill nbconvert ipykernel.kernelapp ipykernel.debugger
@@ -16,6 +16,7 @@ gc.disable()
 sys.modules.update(dict.fromkeys(["rfc3987_syntax", "debugpy"]))  # as in a notebook job
 for library in LIBRARIES.split():
     importlib.import_module(library)
+sys.modules["numba.core.registry"].cpu_target.target_context.refresh()  # what loading compiled code needs
 gc.freeze()
 gc.set_threshold(100_000)
 gc.enable()
