@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
 from threepoint.config.settings import resolve_settings
 from threepoint.config.sources import Config
@@ -64,6 +65,15 @@ def pinned_job(method):
     """Few and short episodes, so that the rounding of another processor has no time to grow."""
     job = small_job(method, budget=18, **({"step": 0.2} if METHODS[method].has_repeats else {}))
     return replace(job, engine="mujoco")
+
+
+def arithmetic(record):
+    """Where all of this is the same, a run repeats to the byte."""
+    versions = {
+        name: text for name, text in record["versions"].items() if name not in ("threepoint", "python")
+    }
+    kernels = sorted({pool["architecture"] for pool in threadpool_info() if pool.get("architecture")})
+    return [record["processor"], versions, kernels, np.show_config("dicts")["SIMD Extensions"].get("found")]
 
 
 def outcome(folder):

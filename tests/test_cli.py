@@ -73,8 +73,8 @@ def test_unusable_paths_are_named(tmp_path, capsys):
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 def test_output_that_nobody_reads_ends_the_command_quietly(unbuffered, tmp_path):
-    (tmp_path / "policy.npz").write_bytes(linear_policy("Hopper-v5").to_bytes())
-    process = start("evaluate", tmp_path / "policy.npz", env={"PYTHONUNBUFFERED": unbuffered})
+    (tmp_path / "policy.npz").write_bytes(linear_policy("Pendulum-v1").to_bytes())
+    process = start("evaluate", tmp_path / "policy.npz", "--episodes=1", env={"PYTHONUNBUFFERED": unbuffered})
     process.stdout.close()
     assert "BrokenPipe" not in process.stderr.read()
     assert process.wait() == 141
@@ -160,7 +160,7 @@ def test_a_terminal_gets_a_bar(tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
-def test_after_a_signal_the_same_command_carries_on(stop, tmp_path):
+def test_after_a_signal_the_same_command_carries_on(stop, tmp_path, capsys):
     often = "import threepoint.training.loop as t; t.CHECKPOINT_SECONDS = 0.05; " * (stop == signal.SIGKILL)
     sensitive = (
         "import signal; signal.signal(2, signal.default_int_handler); "  # a background shell ignores it
@@ -174,7 +174,8 @@ def test_after_a_signal_the_same_command_carries_on(stop, tmp_path):
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == (-stop if stop == signal.SIGKILL else 130)
 
-    assert re.match(r"Resuming after [1-9]", start(*SLOW, "--out", folder).communicate()[1])
+    assert main([*SLOW, "--out", str(folder)]) == 0
+    assert re.search(r"Resuming after [1-9]", capsys.readouterr().err)
     assert main([*SLOW, "--out", str(tmp_path / "whole")]) == 0
     assert stored(folder) == stored(tmp_path / "whole")
 

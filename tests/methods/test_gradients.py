@@ -95,7 +95,9 @@ def test_each_learns_to_balance(name, iterations):
     )
     for _ in range(iterations):
         method.iterate()
-    lengths = [episode.length for episode in episodes]
+        lengths = [episode.length for episode in episodes]
+        if np.mean(lengths[-10:]) > 6 * np.mean(lengths[:10]):  # beyond doubt, and longer episodes cost more
+            break
     assert np.mean(lengths[-10:]) > 3 * np.mean(lengths[:10])
 
 

@@ -121,10 +121,10 @@ def test_the_grid_grows_by_five_percent(tmp_path):
 
 
 def test_a_reached_threshold_is_confirmed_and_its_policy_stored(tmp_path):
-    job = small_job("ars-v2t", "InvertedPendulum-v5", budget=300, threshold=40, step=0.05)
+    job = small_job("ars-v2t", "InvertedPendulum-v5", budget=120, threshold=40, step=0.05)
     stopped, whole = train(replace(job, stop_at_threshold=True), tmp_path / "a"), train(job, tmp_path / "b")
-    assert 0 < stopped["episodes"] == stopped["episodes_to_threshold"] == whole["episodes_to_threshold"] < 300
-    assert whole["episodes"] == 300 and whole["status"] == "reached" and whole["confirmed_return"] >= 40
+    assert 0 < stopped["episodes"] == stopped["episodes_to_threshold"] == whole["episodes_to_threshold"] < 120
+    assert whole["episodes"] == 120 and whole["status"] == "reached" and whole["confirmed_return"] >= 40
     assert stored(tmp_path / "a")[1] == stored(tmp_path / "b")[1]
     policy = Policy.load(tmp_path / "a" / "policy.npz")
     returns = [episode.total for episode in Engine(Task(policy.env)).run(Batch([policy] * 100, range(100)))]
