@@ -32,6 +32,7 @@ _RC: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # or each drawing would measure every axis again to place its title
     "figure.constrained_layout.use": True,
     "figure.dpi": 110,
     "font.size": 9,

@@ -16,6 +16,7 @@ from gymnasium.spaces import Box
 from PIL import Image, ImageSequence
 from support import linear_policy
 
+from threepoint.cli import main
 from threepoint.errors import UserError
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
@@ -238,10 +239,11 @@ def test_the_camera_sees_the_states_that_the_engine_scored(monkeypatch, tmp_path
 
 
 @pytest.mark.parametrize(("env", "name"), [("Hopper-v5", "film.gif"), ("Reacher-v5", "film.mp4")])
-def test_render_reports_what_evaluate_scores(backend, tmp_path, env, name):
+def test_render_reports_what_evaluate_scores(backend, tmp_path, capsys, env, name):
     policy = stored(linear_policy(env), tmp_path)
     filmed = threepoint("render", policy, "--out", tmp_path / name, "--seed", 3, "--size", 48)
-    scored = json.loads(threepoint("evaluate", policy, "--episodes", 1, "--seed", 3, "--json").stdout)
+    assert main(["evaluate", str(policy), "--episodes", "1", "--seed", "3", "--json"]) == 0
+    scored = json.loads(capsys.readouterr().out)
     assert (filmed.returncode, filmed.stderr) == (0, "")
     assert f"{scored['lengths'][0]} steps with a return of {scored['mean']:,.1f}" in filmed.stdout
     frames, _ = watch(tmp_path / name)

@@ -15,8 +15,8 @@ from threepoint.cli import main
 from threepoint.workflow import slurm
 
 ROOT = Path(__file__).parents[2]
-SNAKEMAKE = ["env", "--default-signal=INT", sys.executable, "-m", "snakemake", "--profile", "profiles/slurm"]
-EAGER = ["--slurm-init-seconds-before-status-checks", "1", "--retries", "0"]
+SNAKEMAKE = ["env", "--default-signal=INT", sys.executable, "-m", "snakemake"]
+EAGER = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1", "--retries", "0"]
 
 # Each sbatch meets the next line of the file `fates`. A job with the fate `run` runs, and is then forgotten.
 COMMAND = r"""#!/bin/bash
@@ -26,7 +26,8 @@ case $name in
 sinfo) [[ $* == *%P* ]] && echo "main*" || echo 8:00 ;;
 squeue) cat queue ;;
 sbatch)
-    number=$(grep -c ^sbatch calls)
+    number=1 # Two may be called at once, and only one of them can create a file.
+    until (set -o noclobber && : > "number$number") 2> /dev/null; do ((number++)); done
     fate=$(sed -n "${number}p" fates)
     case $fate in
     refuse*) echo "sbatch: error: ${fate#refuse }" >&2 && exit 1 ;;
@@ -51,11 +52,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def start(folder, study, fates, *arguments):
+def prepare(folder, study, fates):
     (folder / "study.yaml").write_text(f"study: mine\nmethods: smtp\n{study}")
     (folder / "fates").write_text("\n".join([*fates, ""]))
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    return subprocess.Popen([*SNAKEMAKE, *EAGER, *arguments], **options)
 
 
 def calls(folder, name):
@@ -66,9 +65,9 @@ def calls(folder, name):
 def test_a_job_outlasts_the_cluster_s_limits_without_spending_a_retry(folder):
     (folder / "rink.py").write_bytes((ROOT / "tests" / "user_tasks.py").read_bytes())
     fates = ["refuse AssocMaxSubmitJobLimit", "PENDING|QOSMaxWallDurationPerJobLimit", "TIMEOUT|None", "run"]
-    process = start(folder, "envs: rink:Slide\nseeds: 0-1\nepisodes: 12", fates, "--until", "train")
-    output = process.communicate(timeout=200)[0]
-    assert process.returncode == 0, output
+    prepare(folder, "envs: rink:Slide\nseeds: 0-1\nepisodes: 12", fates)
+    status, output = run_module("snakemake", [*EAGER, "--until", "train"], folder, {})
+    assert status == 0, output
     assert [line.rpartition(" -t ")[2] for line in calls(folder, "sbatch")] == ["8", "8", "4", "4"]
     assert "AssocMaxSubmitJobLimit" in output and len(list(folder.glob("results/**/run.json"))) == 2
 
@@ -79,7 +78,10 @@ def test_the_user_hears_why_jobs_do_not_start_and_ctrl_c_leaves_none(folder):
         "PENDING|PartitionDown",
         *["refuse QOSMaxSubmitJobPerUserLimit"] * 999,
     ]
-    process = start(folder, "envs: humanoid\nseeds: 0-19\nepisodes: 100000", fates)
+    prepare(folder, "envs: humanoid\nseeds: 0-19\nepisodes: 100000", fates)
+    process = subprocess.Popen(
+        [*SNAKEMAKE, *EAGER], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
     deadline = time.monotonic() + 200
     while len(calls(folder, "squeue")) < 3:
         assert process.poll() is None and time.monotonic() < deadline

@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 
 from threepoint.errors import report_errors
-from threepoint.tasks import without_opengl
 from threepoint.workflow.startup import collect_garbage_seldom, do_without
 
 
 def train(batch: str, threads: str) -> None:
+    from threepoint.tasks import without_opengl
+
     without_opengl()
     from threepoint.workflow.batches import Batch
     from threepoint.workflow.worker import train_batch
