@@ -20,7 +20,9 @@ _HERE = Path(__file__).parent
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["forked_libraries"])
 _PYTHON = """#!/bin/sh
-case "$1 $2" in "-m threepoint.workflow"* | "-m snakemake") exec {python} -I -S {client} {address} "$@" ;; esac
+case "$1 $2" in
+"-m threepoint.workflow"* | "-m snakemake") exec {python} -I -S {client} {address} "$@" ;;
+esac
 exec {python} "$@"
 """
 
