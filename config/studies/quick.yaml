@@ -4,6 +4,6 @@ methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t]
 seeds: 0-4
 episodes: 4000
 stop_at_threshold: true
-theory: true
+settings: {curve_episodes: 2}
 overrides:
   - {envs: Swimmer-v5, episodes: 1000}

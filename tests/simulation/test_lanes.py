@@ -194,7 +194,7 @@ def mixed_batch(env, count=9):
     return Batch(policies, range(count), record=True)
 
 
-@pytest.mark.parametrize("env", ["Hopper-v5", "Ant-v5", "Humanoid-v5"])
+@pytest.mark.parametrize("env", ["Hopper-v5", "HalfCheetah-v5", "Ant-v5", "Humanoid-v5"])
 def test_an_episode_does_not_depend_on_its_lane_its_neighbours_or_the_threads(env):
     task, batch = Task(env), mixed_batch(env, 18)
     simulator = LanesSimulator(task, rules(task), code_for(task))
@@ -202,7 +202,7 @@ def test_an_episode_does_not_depend_on_its_lane_its_neighbours_or_the_threads(en
     assert len({episode[0] for episode in together}) == 18
     assert bits(simulator.run(Batch(batch.policies[::-1], batch.seeds[::-1], record=True))) == together[::-1]
     assert bits(simulator.run(batch.part(3, 8))) == together[3:8]
-    assert bits(play(task, batch, threads=3)) == together
+    assert bits(play(task, batch)) == bits(play(task, batch, threads=3)) == together
 
 
 def test_a_network_acts_alike_whether_or_not_the_lanes_share_it():

@@ -1,7 +1,9 @@
 """Plays a locomotion task on the lanes."""
 
 import math
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from threepoint.tasks.task import Task
 # Lanes stand idle while a portion's last episodes finish, so portions are large. Trajectories need room.
 _EPISODES_AT_A_TIME, _RECORDED_AT_A_TIME = 256, 64
 _NARROW = 4  # lanes; a batch that fits in so few takes two thirds of the time there
+# NumPy lets go of Python's lock at every call, and two threads would spend their time handing it over.
+_IN_TURN = threading.Lock()
 
 
 class LanesSimulator:
@@ -29,9 +33,20 @@ class LanesSimulator:
     def portions(self, batch: Batch, threads: int) -> Iterator[int]:
         most, count = _RECORDED_AT_A_TIME if batch.record else _EPISODES_AT_A_TIME, len(batch.seeds)
         parts = min(threads * math.ceil(count / (threads * most)), math.ceil(count / self._code.target.lanes))
-        return ((count + part) // parts for part in range(parts))
+        for size in ((count + part) // parts for part in range(parts)):
+            # Where all episodes are equally long, the last few can go to the narrow code.
+            rest = size % self._code.target.lanes
+            apart = rest if rest <= _NARROW < self._code.target.lanes and not self._rules.terminates else 0
+            yield from filter(None, (size - apart, apart))
 
     def run(self, batch: Batch) -> list[Episode]:
+        with _IN_TURN:
+            play, outcomes = self._load(batch)
+        play()
+        with _IN_TURN:
+            return outcomes.episodes()
+
+    def _load(self, batch: Batch) -> tuple[Callable[[], None], Outcomes]:
         task, (policies, numbers) = self._task, batch.distinct_policies()
         widths = policies[0].widths
         shared = len(policies) == 1 and len(widths) > 2
@@ -48,8 +63,7 @@ class LanesSimulator:
             clips=np.array([policy.clip for policy in policies]),
         )
         outcomes, playing = Outcomes.room_for(batch, task), np.empty(lanes, np.int64)
-        episode_loop.play(functions, layout, memory, inputs, outcomes, playing)
-        return outcomes.episodes()
+        return partial(episode_loop.play, functions, layout, memory, inputs, outcomes, playing), outcomes
 
     def _prepare(
         self, widths: tuple[int, ...], shared: bool, lanes: int
