@@ -35,7 +35,7 @@ def test_gymnasium_makes_and_accepts_the_task(robot):
 
 
 @pytest.mark.parametrize(
-    ("robot", "mass"), zip(PAPER_ROBOTS, [103.673, 15.265, 14, 0.879, 39.646], strict=True)
+    ("robot", "mass"), [*zip(PAPER_ROBOTS, [103.673, 15.265, 14, 0.879, 39.646], strict=True)]
 )
 def test_the_robot_has_its_old_mass_and_its_shape_of_today(robot, mass):
     old, new = make(robot).model, make(robot, "-v5").model
@@ -86,7 +86,7 @@ def test_names():
 
 
 @pytest.mark.skipif(not ARS_POLICIES.exists(), reason="needs the policies of Mania, Guy and Recht")
-@pytest.mark.parametrize(("robot", "least"), zip(PAPER_ROBOTS, [345, 3800, 6300, 4700, 8000], strict=True))
+@pytest.mark.parametrize(("robot", "least"), [*zip(PAPER_ROBOTS, [345, 3800, 6300, 4700, 8000], strict=True)])
 def test_policies_trained_in_2018_regain_their_returns(robot, least):
     policy = dataclasses.replace(Policy.load(ARS_POLICIES / f"{robot.lower()}.npz"), env=f"{robot}2018-v0")
     with Engine(Task(policy.env), name="lanes") as engine:
