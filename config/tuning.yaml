@@ -19,8 +19,10 @@ overrides:
   - {envs: Swimmer2018-v0, methods: &smtp [smtp, smtp-is], search: {step: {log: [0.02, 2], times: 0.5}}}
   - {envs: Hopper2018-v0, methods: *stp, search: {step: {log: [0.02, 1]}}}
   - {envs: Hopper2018-v0, methods: *smtp, search: {step: {log: [0.02, 1], times: 0.5}}}
-  - {envs: HalfCheetah2018-v0, methods: *stp, search: {step: {log: [0.005, 0.5]}}}
-  - {envs: HalfCheetah2018-v0, methods: *smtp, search: {step: {log: [0.005, 0.5], times: 0.5}}}
+  - {envs: HalfCheetah2018-v0, methods: stp, search: {step: {log: [0.005, 0.5]}}}
+  - {envs: HalfCheetah2018-v0, methods: smtp, search: {step: {log: [0.005, 0.5], times: 0.5}}}
+  - {envs: HalfCheetah2018-v0, methods: stp-is, search: {step: {log: [0.003, 0.15]}}}
+  - {envs: HalfCheetah2018-v0, methods: smtp-is, search: {step: {log: [0.003, 0.15], times: 0.5}}}
   - {envs: Swimmer2018-v0, tuning_seeds: 1000-1007, final_seeds: 2000-2019}
   - {envs: Swimmer2018-v0, methods: [ars-v1t, ng-lin, cma-es], trials: 12}
   - envs: Hopper2018-v0
