@@ -116,6 +116,16 @@ def test_the_control_needs_up_to_twice_the_papers_count_as_the_prose_says(found)
     assert (control["episodes_median"] / control["published"].astype(float)).between(1.4, 2).all()
 
 
+def test_the_papers_counts_on_swimmer_come_from_different_procedures_as_the_prose_says(found):
+    best = {each.method: each for each in found.best_settings if each.env == "Swimmer2018-v0"}
+    assert (best["smtp"].count, best["smtp"].settings["K"]) == (80, 1) and best["stp"].count == 100
+    theirs, stated, further, *_ = found.ladder
+    assert theirs.smtp.low <= 80 < min(rung.smtp.low for rung in found.ladder[1:])
+    assert theirs.stp.high < 320 == pytest.approx(further.stp.value, rel=0.1)
+    assert max(rung.ratio.value for rung in found.ladder) <= 1.25
+    assert max(theirs.ratio.high, stated.ratio.high) < 4 < further.ratio.high
+
+
 def test_the_gradient_methods_are_ahead_of_btp_on_halfcheetah_as_the_prose_says(published):
     cells = threshold_table(published.main_runs.query("env == 'HalfCheetah-v5'"))
     assert cells.nsmallest(3, "episodes_median")["method"].tolist() == ["trpo-nn", "ng-lin", "btp"]

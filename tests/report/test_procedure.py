@@ -10,6 +10,7 @@ from support import study_of
 from threepoint.report.findings import procedure
 
 SWIMMER = "Swimmer2018-v0"
+FEW = "stp-0.16-probe-0.01, smtp-0.32-beta-0.5, smtp-0.32-beta-0.9"
 
 
 def grid(study, crossing, methods=None):
@@ -50,11 +51,15 @@ def test_the_mean_curve_waits_for_the_slowest_of_the_first_five_seeds():
 def test_each_change_removes_the_advantage_that_it_should():
     def crossing(cell, _):
         step = cell.settings["step"] / (1 - cell.settings.get("momentum", 0))
+        if cell.repeats == 1:
+            return 60
         return 120 if step == 0.64 else 240 if cell.name == "stp-0.16-probe-0.01" else 480
 
-    rungs = procedure.ladder([], trials("ladder-2018", crossing))
+    rungs = procedure.ladder(trials("authors-2018", crossing, FEW), trials("ladder-2018", crossing))
     assert {rung.change: (rung.stp.value, rung.smtp.value, rung.ratio.value) for rung in rungs} == {
+        "their procedure": (40, 40, 1),
         "stated K": (160, 80, 2),
+        "further seeds": (160, 80, 2),
         "no probe": (320, 80, 4),
         "equal steps": (80, 80, 1),
         "fresh seeds": (80, 80, 1),
@@ -67,7 +72,7 @@ def test_each_change_removes_the_advantage_that_it_should():
 def test_the_seeds_that_choose_among_equal_settings_flatter_the_winner_and_fresh_ones_do_not():
     random = np.random.default_rng(0)
     found = trials("ladder-2018", lambda *_: 60 * random.integers(1, 10))
-    rungs = {rung.change: rung.smtp.value for rung in procedure.ladder([], found)}
+    rungs = {rung.change: rung.smtp.value for rung in procedure.ladder(found, found)}
     assert rungs["equal steps"] < rungs["fresh seeds"]
     assert rungs["every episode"] == pytest.approx(300, abs=60)  # the median of every setting
 

@@ -2,7 +2,7 @@
 
 import math
 
-from threepoint.analysis.thresholds import paper_table
+from threepoint.analysis.thresholds import paper_rows, paper_table
 
 SWIMMER, HOPPER, CHEETAH, ANT, HUMANOID = TASKS = tuple(paper_table().index)
 METHODS_IN_PAPER = tuple(paper_table().columns.drop(["task", "threshold"]))
@@ -10,7 +10,7 @@ METHODS_IN_PAPER = tuple(paper_table().columns.drop(["task", "threshold"]))
 
 def paper_entry(env: str, method: str) -> str | None:
     """A count, or the words that stand for one. None for a method that the paper did not run."""
-    return paper_table().at[env, method] if method in METHODS_IN_PAPER else None
+    return paper_rows()[env][method] if method in METHODS_IN_PAPER else None
 
 
 def paper_count(env: str, method: str) -> float:

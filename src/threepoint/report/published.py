@@ -7,13 +7,13 @@ import pandas as pd
 
 from threepoint.analysis.runs import CELL, RUN, read_table
 from threepoint.errors import UserError
-from threepoint.study.plan import Study
+from threepoint.study.plan import Cell, Study
 
 MAIN, CONTROL = "replication", "control"
 REPEATS, MOMENTUM, IMPORTANCE, STEPS = (f"{MAIN}-{name}" for name in ("k", "momentum", "importance", "steps"))
 BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER = "btp-control", "btp-ablation", "btp-walker"
 FURTHER_SEEDS = "btp-seeds"
-TABLE_2018 = "table-2018"
+TABLE_2018, AUTHORS, LADDER = "table-2018", "authors-2018", "ladder-2018"
 
 
 class Published:
@@ -39,10 +39,12 @@ class Published:
     def table(self, study: str, name: str) -> pd.DataFrame:
         return read_table(self.folder / study, name)
 
+    def cells(self, study: str) -> list[Cell]:
+        return list(Study.load(self.folder / study).cells)
+
     def setting(self, study: str, name: str) -> pd.Series:
         """Its value in each of the study's runs."""
-        cells = Study.load(self.folder / study).cells
-        values = {(cell.env, cell.name, cell.repeats): cell.settings[name] for cell in cells}
+        values = {(cell.env, cell.name, cell.repeats): cell.settings[name] for cell in self.cells(study)}
         return self.runs[study][CELL].apply(lambda cell: values[tuple(cell)], axis="columns")
 
     def btp_design(self) -> pd.DataFrame:

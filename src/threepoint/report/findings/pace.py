@@ -47,18 +47,20 @@ def paces(runs: pd.DataFrame) -> list[PaceOfCell]:
 def _beside_a_count(cell: pd.DataFrame, method: str, count: int) -> tuple[Pace, float]:
     """We do not know the paper's unit, so one unit is enough to agree with it, and it takes all to differ."""
     units = [Counts.of(cell, unit) for unit in _THREE_POINT_UNITS[: 3 if METHODS[method].has_repeats else 1]]
-    found = {_in_one_unit(counts, count) for counts in units}
+    paces, as_low = zip(*(_in_one_unit(counts, count) for counts in units), strict=True)
+    found = set(paces)
     pace = Pace.ALIKE if Pace.ALIKE in found else found.pop() if len(found) == 1 else Pace.UNDECIDED
-    return pace, max(statistics.means_of_five(counts.least, count).as_low for counts in units)
+    return pace, max(as_low)
 
 
-def _in_one_unit(counts: Counts, count: int) -> Pace:
+def _in_one_unit(counts: Counts, count: int) -> tuple[Pace, float]:
     at_best, at_worst = (statistics.means_of_five(bound, count) for bound in counts)
     if at_best.as_low < _RARE and statistics.median_interval(counts.least)[0] > count:
-        return Pace.SLOWER
+        return Pace.SLOWER, at_best.as_low
     if at_worst.as_high < _RARE and statistics.median_interval(counts.most)[1] < count:
-        return Pace.FASTER
-    return Pace.ALIKE if min(at_worst.as_low, at_best.as_high) >= _RARE else Pace.UNDECIDED
+        return Pace.FASTER, at_best.as_low
+    is_alike = min(at_worst.as_low, at_best.as_high) >= _RARE
+    return Pace.ALIKE if is_alike else Pace.UNDECIDED, at_best.as_low
 
 
 def _beside_a_miss(cell: pd.DataFrame) -> Pace:

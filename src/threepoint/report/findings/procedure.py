@@ -98,9 +98,8 @@ def best_settings(env: str, grid: Sequence[Trial]) -> Iterator[Best]:
         best = min(own, key=lambda trial: (of_the_mean_curve(trial, first).item(), -highest_mean(trial)))
         by_own_counts = min(mean_of_own_counts(trial, first).item() for trial in own)
         settings = {"step": best.setting("step"), other: best.setting(other), "K": best.cell.repeats}
-        yield Best(
-            env, method, of_the_mean_curve(best, first).item(), by_own_counts, settings, highest_mean(best)
-        )
+        count = of_the_mean_curve(best, first).item()
+        yield Best(env, method, count, by_own_counts, settings, highest_mean(best))
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ def _has_no_probe(trial: Trial) -> bool:
 
 #: Each is applied on top of those before it. The study `ladder-2018` has the paper's K and momentum alone.
 CHANGES: dict[str, dict[str, Any]] = {
-    "stated K": {"has": _in_their_range},
+    "further seeds": {"has": _in_their_range},
     "no probe": {"has": lambda trial: _in_their_range(trial) and _has_no_probe(trial)},
     "equal steps": {"has": lambda trial: _is_theirs(trial) and _has_no_probe(trial)},
     "fresh seeds": {"on_fresh_seeds": True},
@@ -138,7 +137,7 @@ CHANGES: dict[str, dict[str, Any]] = {
         "count": _median_of(lambda trial: trial.confirmed),
     },
 }
-THEIRS = "their procedure"
+THEIRS, STATED_K = "their procedure", "stated K"
 
 
 @dataclass(frozen=True)
@@ -152,11 +151,13 @@ class Rung:
 
 
 def ladder(theirs: Sequence[Trial], at_the_stated_k: Sequence[Trial]) -> Iterator[Rung]:
-    """Either may be empty, while its runs are not finished."""
-    procedure = Procedure()
-    if theirs:
-        yield _rung(THEIRS, procedure, theirs)
-    for name, change in CHANGES.items() if at_the_stated_k else ():
+    """The second grid has other seeds, so its settings are first taken from the first grid."""
+    procedure, stated = Procedure(), {(trial.cell.name, trial.cell.repeats) for trial in at_the_stated_k}
+    yield _rung(THEIRS, procedure, theirs)
+    yield _rung(
+        STATED_K, procedure, [each for each in theirs if (each.cell.name, each.cell.repeats) in stated]
+    )
+    for name, change in CHANGES.items():
         procedure = replace(procedure, **change)
         yield _rung(name, procedure, at_the_stated_k)
 

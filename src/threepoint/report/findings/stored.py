@@ -12,13 +12,24 @@ from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import SEARCH, winners
 from threepoint.errors import UserError
 from threepoint.report import published as studies
-from threepoint.report.findings import btp, claims, experiments, pace, theory, unequal_tuning, verdicts
+from threepoint.report.findings import (
+    btp,
+    claims,
+    experiments,
+    lead,
+    pace,
+    procedure,
+    theory,
+    unequal_tuning,
+    verdicts,
+)
 from threepoint.report.findings.cells import Means, SpeedUp, finished_cell, means
 from threepoint.report.paper_table import TASKS
 from threepoint.report.published import Published
 from threepoint.storage import check_format, write_whole
 
 FORMAT = 1
+_SWIMMER = "Swimmer2018-v0"
 
 
 def _from_json(table: Any) -> pd.DataFrame:
@@ -65,10 +76,13 @@ class Findings(BaseModel):
     claims: list[claims.Claim]
     counts: list[verdicts.Count]
     paces: list[pace.PaceOfCell]
+    leads: list[lead.Lead]
     checks: list[theory.Checks]  # for each form of the algorithms
     margins: list[theory.Margins]
     corrections: Table
 
+    best_settings: list[procedure.Best]
+    ladder: list[procedure.Rung]  # on Swimmer
     repeats: list[experiments.Variant]
     momentum: list[experiments.Variant]
     averaging: list[experiments.Averaging]
@@ -106,6 +120,7 @@ def find(published: Published) -> Findings:
         published.table("theory", name) for name in ("theory", "theory-complexity", "theory-findings")
     )
     steps = runs[studies.STEPS].assign(step=published.setting(studies.STEPS, "step"))
+    theirs, stated = (_grids(published, study) for study in (studies.AUTHORS, studies.LADDER))
     return Findings(
         progress=_progress(replication),
         processors=list(replication["processor"].value_counts().index),
@@ -119,9 +134,12 @@ def find(published: Published) -> Findings:
         ],
         counts=verdicts.all_counts(main),
         paces=pace.paces(runs[studies.TABLE_2018]),
+        leads=list(lead.leads(runs[studies.TABLE_2018], published.cells(studies.TABLE_2018))),
         checks=[theory.checked(form, rows) for form, rows in checks.groupby("form")],
         margins=list(theory.margins(checks, published.table("theory", "theory-controls"))),
         corrections=corrections,
+        best_settings=[best for env, grid in theirs.items() for best in procedure.best_settings(env, grid)],
+        ladder=list(procedure.ladder(theirs[_SWIMMER], stated[_SWIMMER])),
         repeats=experiments.repeats(runs[studies.REPEATS]),
         momentum=experiments.variants(runs[studies.MOMENTUM]),
         averaging=experiments.averaging(runs[studies.MOMENTUM]),
@@ -139,6 +157,10 @@ def find(published: Published) -> Findings:
         btp_ablation=list(btp.ablation(runs[studies.BTP_ABLATION])),
         btp_walker=btp.returns(runs[studies.BTP_WALKER]),
     )
+
+
+def _grids(published: Published, study: str) -> dict[str, list[procedure.Trial]]:
+    return procedure.trials(published.cells(study), published.runs[study], published.table(study, "curves"))
 
 
 def _rows(runs: dict[str, pd.DataFrame], prefix: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandas as pd
 from threepoint.analysis.typeset import markdown_grid, markdown_rows
 from threepoint.report.findings.stored import Findings
 from threepoint.report.published import MAIN, TABLE_2018
-from threepoint.report.words import btp, claims, counts, theory
+from threepoint.report.words import btp, claims, counts, procedure, theory
 
 
 def blocks(found: Findings) -> dict[str, str]:
@@ -14,6 +14,9 @@ def blocks(found: Findings) -> dict[str, str]:
         "verdict": _verdict(found),
         "overview": _markdown(counts.overview_table(found.thresholds[MAIN])),
         "paces": _markdown(counts.pace_table(found.thresholds[TABLE_2018], found.paces)),
+        "leads": _markdown(counts.lead_table(found.leads)),
+        "best-settings": _markdown(procedure.best_table(found.best_settings)),
+        "ladder": _markdown(procedure.ladder_table(found.ladder)),
         "btp-verdict": "\n".join(btp.outcome(found)),
         "btp-targets": _markdown(btp.targets_table(found.btp_targets, found.thresholds[MAIN])),
         "theory-checks": _markdown(theory.margins_table(found.margins)),

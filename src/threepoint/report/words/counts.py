@@ -7,10 +7,11 @@ import pandas as pd
 from threepoint.analysis.labels import label
 from threepoint.analysis.typeset import budget_text, entry_text, median_text
 from threepoint.report.findings.cells import Means
+from threepoint.report.findings.lead import Lead
 from threepoint.report.findings.pace import PaceOfCell
 from threepoint.report.findings.stored import Winner
 from threepoint.report.paper_table import paper_entry, task_name
-from threepoint.report.words.phrases import NONE, NOT_RUN, reached
+from threepoint.report.words.phrases import NONE, NOT_RUN, interval, reached
 
 
 def overview_table(cells: pd.DataFrame) -> pd.DataFrame:
@@ -74,6 +75,22 @@ def pace_table(cells: pd.DataFrame, paces: list[PaceOfCell]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def lead_table(leads: list[Lead]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Task": task_name(lead.env),
+            "Method": label(lead.method),
+            "Rival": label(lead.rival),
+            "Ratio claimed": f"over {lead.factor:g}",
+            "Paper": f"{lead.in_paper:.2f}" if math.isfinite(lead.in_paper) else NONE,
+            "Ours": interval(lead.ratio, 2),
+            "Chance": f"{lead.chance:.2f}",
+            "Verdict": lead.standing,
+        }
+        for lead in leads
+    )
 
 
 def winners_table(winners: list[Winner]) -> pd.DataFrame:

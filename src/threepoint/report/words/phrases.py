@@ -1,5 +1,8 @@
 """What the sentences and tables share."""
 
+import math
+
+from threepoint.analysis.statistics import Estimate
 from threepoint.report.findings.cells import Means, SpeedUp
 
 NOT_RUN, NONE = "not run", "–"
@@ -7,6 +10,12 @@ NOT_RUN, NONE = "not run", "–"
 
 def reached(means: Means) -> str:
     return f"{means.reached}/{means.seeds}"
+
+
+def interval(estimate: Estimate, digits: int) -> str:
+    """A value that is not known may still have one known end."""
+    value, low, high = (f"{each:,.{digits}f}" if math.isfinite(each) else "∞" for each in estimate)
+    return f"{NONE if math.isnan(estimate.value) else value} [{low} to {high}]"
 
 
 def ratio(speed_up: SpeedUp) -> str:
