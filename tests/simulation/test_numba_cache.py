@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+from forked import run_module
+
 PROGRAM = """
 import numba
 from threepoint.simulation.numba_cache import cached
@@ -24,13 +26,14 @@ def test_code_is_kept_for_its_source_and_processor_alone_and_no_cache_is_needed(
 
     def run(factor, **env):
         program.write_text(PROGRAM.replace("FACTOR", str(factor)))
-        env = os.environ | {"THREEPOINT_CACHE": str(home)} | env
-        return subprocess.check_output([sys.executable, program], env=env, text=True).strip()
+        return run_module("program", [], tmp_path, {"THREEPOINT_CACHE": str(home)} | env)[1].strip()
 
     assert run(3) == "6 0.75 compiled"
     assert run(3) == "6 0.75 loaded"
-    assert run(3, NUMBA_CPU_NAME="generic") == "6 0.75 compiled"
+    # Numba reads this when it is imported, which a fork is past.
+    elsewhere = os.environ | {"THREEPOINT_CACHE": str(home), "NUMBA_CPU_NAME": "generic"}
+    assert subprocess.check_output([sys.executable, program], env=elsewhere, text=True) == "6 0.75 compiled\n"
     assert len(list(home.glob("*/*.numba"))) == 4 and not list(tmp_path.rglob("*.nb[ic]"))
-    assert run(5) == "10 1.25 compiled"
+    assert run(50) == "100 12.5 compiled"
     # No folder can be made under a file, even by root.
     assert run(3, THREEPOINT_CACHE=str(program / "cache")) == "6 0.75 compiled"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from forked import run_module
 
 from threepoint.cli import main
 
@@ -99,19 +100,21 @@ def test_the_wheel_carries_the_workflow_and_the_defaults(tmp_path):
         wheel.extractall(tmp_path / "site")
     study = tmp_path / "my study"
 
-    def python(*arguments, cwd=tmp_path):
-        env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        return subprocess.check_output([sys.executable, *arguments], cwd=cwd, env=env, text=True)
+    def python(module, *arguments, cwd=tmp_path):
+        status, output = run_module(module, arguments, cwd, {"PYTHONPATH": str(tmp_path / "site")})
+        assert status == 0, output
+        return output
 
-    assert python("-c", "from threepoint.resources import ROOT; print(ROOT)").startswith(str(tmp_path))
-    python("-m", "threepoint.cli", "init", study)
+    (tmp_path / "where.py").write_text("from threepoint.resources import ROOT; print(ROOT)")
+    assert python("where").startswith(str(tmp_path))
+    python("threepoint.cli", "init", study)
     (study / "study.yaml").write_text(
         "envs: pendulum\nmethods: ars-v2t\nseeds: 0\nepisodes: 16", encoding="utf-16"
     )
     notebook = nbformat.read(study / "notebooks" / "thresholds.ipynb", as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell("print('an edit of', 'my own')"))
     nbformat.write(notebook, study / "notebooks" / "thresholds.ipynb")
-    assert "| Pendulum-v1 |" in python("-m", "snakemake", "--cores", "2", "--until", "thresholds", cwd=study)
+    assert "| Pendulum-v1 |" in python("snakemake", "--cores", "2", "--until", "thresholds", cwd=study)
     page = (study / "results/study/reports/thresholds.html").read_text().partition("<body")[2]
     assert "an edit of my own" in page and "Pendulum-v1" in page and "import" not in page
     notebooks = [
