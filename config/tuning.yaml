@@ -31,6 +31,7 @@ overrides:
     tuning_seeds: 1000-1011
     final_seeds: 2000-2019
     search: {half_life: {log: [100, 10000], half: none}, shift: {linear: [0.4, 1]}}
+  - {envs: Hopper2018-v0, methods: ng-lin, widenings: 3}  # after one, its winner is still at the edge
   - {envs: *small, methods: trpo-nn, trials: 3, tuning_seeds: [1000], final_seeds: [2000]}
 
   # On Ant and Humanoid, one run to the paper's count takes as long as a whole search on a small task.
