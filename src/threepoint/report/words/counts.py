@@ -84,8 +84,8 @@ def lead_table(leads: list[Lead]) -> pd.DataFrame:
             "Method": label(lead.method),
             "Rival": label(lead.rival),
             "Ratio claimed": f"over {lead.factor:g}",
-            "Paper": f"{lead.in_paper:.2f}" if math.isfinite(lead.in_paper) else NONE,
-            "Ours": interval(lead.ratio, 2),
+            "Ratio in the paper": f"{lead.in_paper:.2f}" if math.isfinite(lead.in_paper) else NONE,
+            "Our ratio": interval(lead.ratio, 2),
             "Chance": f"{lead.chance:.2f}",
             "Verdict": lead.standing,
         }
