@@ -23,6 +23,8 @@ def cell(method, counts, budget=1000, their_share=1.0, **columns):
             "episodes_to_threshold": counts,
             "paper_episodes": episodes * their_share,
             "paper_episodes_to_threshold": counts * their_share,
+            "trial_episodes": episodes * 2 / 3,
+            "trial_episodes_to_threshold": counts * 2 / 3,
             "best_return": 100.0,
             "curve": [{0: 100.0}] * len(counts),
         }

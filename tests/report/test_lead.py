@@ -18,13 +18,12 @@ def near(count):
 def judged(counts, env=SWIMMER, steps=(0.2, 0.3)):
     """By method and rival. `steps` are STP's and SMTP's."""
     runs = pd.concat(cell(method, each, env=env) for method, each in counts.items())
-    trials = {f"trial_{name}": runs[name] * 2 / 3 for name in ("episodes", "episodes_to_threshold")}
     study = study_of(
         f"study: mine\nenvs: {env}\nmethods: {', '.join(counts)}\noverrides:\n"
         f"  - {{methods: stp, settings: {{step: {steps[0]}}}}}\n"
         f"  - {{methods: smtp, settings: {{step: {steps[1]}}}}}"
     )
-    return {(each.method, each.rival): each.standing for each in leads(runs.assign(**trials), study.cells)}
+    return {(each.method, each.rival): each.standing for each in leads(runs, study.cells)}
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ from threepoint.report.findings.pace import Pace, paces
 
 def judged(method, counts, their_share=2 / 3, **columns):
     runs = cell(method, counts, their_share=their_share, env="Swimmer2018-v0", **columns)
-    trials = {f"trial_{name}": runs[name] * 2 / 3 for name in ("episodes", "episodes_to_threshold")}
-    return [each.pace for each in paces(runs.assign(**trials))]
+    return [each.pace for each in paces(runs)]
 
 
 @pytest.mark.parametrize("mean", [1, 3, 4.2, 9, 50])

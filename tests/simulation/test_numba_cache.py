@@ -26,7 +26,9 @@ def test_code_is_kept_for_its_source_and_processor_alone_and_no_cache_is_needed(
 
     def run(factor, **env):
         program.write_text(PROGRAM.replace("FACTOR", str(factor)))
-        return run_module("program", [], tmp_path, {"THREEPOINT_CACHE": str(home)} | env)[1].strip()
+        status, output = run_module("program", [], tmp_path, {"THREEPOINT_CACHE": str(home)} | env)
+        assert status == 0, output
+        return output.strip()
 
     assert run(3) == "6 0.75 compiled"
     assert run(3) == "6 0.75 loaded"

@@ -40,7 +40,7 @@ class Published:
         return read_table(self.folder / study, name)
 
     def cells(self, study: str) -> list[Cell]:
-        return list(Study.load(self.folder / study).cells)
+        return Study.load(self.folder / study).cells
 
     def setting(self, study: str, name: str) -> pd.Series:
         """Its value in each of the study's runs."""

@@ -7,9 +7,9 @@ import pandas as pd
 
 from threepoint.analysis import statistics
 from threepoint.analysis.statistics import Counts
-from threepoint.analysis.thresholds import paper_rows
 from threepoint.methods import METHODS
 from threepoint.report.findings.cells import finished_cell
+from threepoint.report.paper_table import paper_entry
 
 _RARE = 0.025
 _THREE_POINT_UNITS = "episodes", "trial_episodes", "paper_episodes"
@@ -36,7 +36,7 @@ def paces(runs: pd.DataFrame) -> list[PaceOfCell]:
     """Of each finished cell of which the paper says anything."""
     found = []
     for env, method in runs[["env", "method"]].drop_duplicates().to_numpy():
-        cell, entry = finished_cell(runs, env, method), paper_rows()[env].get(method, "")
+        cell, entry = finished_cell(runs, env, method), paper_entry(env, method) or ""
         if cell is not None and entry.isdigit():
             found.append(PaceOfCell(env, method, *_beside_a_count(cell, method, int(entry))))
         elif cell is not None and entry == "not reached":
@@ -47,8 +47,8 @@ def paces(runs: pd.DataFrame) -> list[PaceOfCell]:
 def _beside_a_count(cell: pd.DataFrame, method: str, count: int) -> tuple[Pace, float]:
     """We do not know the paper's unit, so one unit is enough to agree with it, and it takes all to differ."""
     units = [Counts.of(cell, unit) for unit in _THREE_POINT_UNITS[: 3 if METHODS[method].has_repeats else 1]]
-    paces, as_low = zip(*(_in_one_unit(counts, count) for counts in units), strict=True)
-    found = set(paces)
+    by_unit, as_low = zip(*(_in_one_unit(counts, count) for counts in units), strict=True)
+    found = set(by_unit)
     pace = Pace.ALIKE if Pace.ALIKE in found else found.pop() if len(found) == 1 else Pace.UNDECIDED
     return pace, max(as_low)
 

@@ -12,9 +12,13 @@ def reached(means: Means) -> str:
     return f"{means.reached}/{means.seeds}"
 
 
+def number(value: float, digits: int = 0) -> str:
+    return f"{value:,.{digits}f}" if math.isfinite(value) else "∞"
+
+
 def interval(estimate: Estimate, digits: int) -> str:
     """A value that is not known may still have one known end."""
-    value, low, high = (f"{each:,.{digits}f}" if math.isfinite(each) else "∞" for each in estimate)
+    value, low, high = (number(each, digits) for each in estimate)
     return f"{NONE if math.isnan(estimate.value) else value} [{low} to {high}]"
 
 

@@ -1,13 +1,11 @@
 """What the authors' procedure gives, and the ladder from it to ours."""
 
-import math
-
 import pandas as pd
 
 from threepoint.analysis.labels import label
 from threepoint.report.findings.procedure import METHODS, STATED_K, THEIRS, Best, Rung
 from threepoint.report.paper_table import SWIMMER, paper_count, task_name
-from threepoint.report.words.phrases import interval
+from threepoint.report.words.phrases import interval, number
 
 _CHANGES = {
     THEIRS: "Their procedure",
@@ -36,11 +34,11 @@ def best_table(found: list[Best]) -> pd.DataFrame:
         [
             task_name(best.env),
             label(best.method),
-            _number(paper_count(best.env, best.method)),
-            _number(best.count),
+            number(paper_count(best.env, best.method)),
+            number(best.count),
             ", ".join(f"{name.removesuffix('_step')} {value:g}" for name, value in best.settings.items()),
-            _number(best.highest_mean),
-            _number(best.mean_of_own_counts),
+            number(best.highest_mean),
+            number(best.mean_of_own_counts),
         ]
         for best in found
     ]
@@ -54,10 +52,6 @@ def ladder_table(rungs: list[Rung]) -> pd.DataFrame:
         for rung in rungs
     ]
     return pd.DataFrame(
-        [["The paper", _number(stp), _number(smtp), f"{stp / smtp:.2f}"], *rows],
+        [["The paper", number(stp), number(smtp), f"{stp / smtp:.2f}"], *rows],
         columns=["Procedure", *map(label, METHODS), "STP's count over SMTP's"],
     )
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if math.isfinite(value) else "∞"
