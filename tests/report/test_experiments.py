@@ -6,9 +6,11 @@ from made_up_cells import SWIMMER, cell
 from scipy.stats import binomtest
 from support import study_of
 
+from threepoint.report.figures.table import solved_figure
 from threepoint.report.findings import agreement, averaging, experiments
 from threepoint.report.findings.lead import leads
 from threepoint.report.findings.pace import Pace
+from threepoint.report.findings.stored import total_hours
 from threepoint.report.words.agreement import replay_table, twice_facts
 from threepoint.report.words.experiments import averaging_facts, best_step, variants_table
 
@@ -84,3 +86,16 @@ def test_the_replays_are_those_of_the_tables_successes():
     runs = cell("smtp", [5, 5, 5, None, 5], repeats=2)
     table = replay_table(list(agreement.replays(runs, replayed)))
     assert table.to_numpy().tolist() == [["Swimmer", "4", "3", "2", "+0.0 %", "−2.0 % to +4.0 %"]]
+
+
+def test_a_run_that_two_studies_share_costs_its_hours_once():
+    made = cell("btp", [10, 20], base_method="btp", env_steps=[100, 200], seconds=1800.0)
+    other = made.assign(method="no-bias", env_steps=[150, 250])
+    assert total_hours([made, pd.concat([made[:1].assign(method="renamed"), other])]) == 2
+
+
+def test_a_legend_names_only_the_methods_that_are_drawn():
+    runs = pd.concat([cell("smtp", [10, 20]), cell("stp", [10, None], status=["reached", "missing"])])
+    runs = runs.assign(threshold=325, repeats=2)
+    (legend,) = solved_figure(runs, [("stp", "smtp")]).legends
+    assert [text.get_text() for text in legend.texts] == ["SMTP"]

@@ -29,6 +29,11 @@ def _tasks(runs: pd.DataFrame) -> dict[str, Cells]:
     return {env: cells for env, cells in found.items() if "smtp" in cells}
 
 
+def _drawn(groups: Sequence[Sequence[str]], tasks: Mapping[str, Cells]) -> list[str]:
+    finished = {method for cells in tasks.values() for method in cells}
+    return [method for group in groups for method in group if method in finished]
+
+
 def _counts_in_paper(env: str, methods: Cells) -> dict[str, float]:
     return {method: count for method in methods if math.isfinite(count := paper_count(env, method))}
 
@@ -53,7 +58,7 @@ def solved_figure(runs: pd.DataFrame, groups: Sequence[Sequence[str]] = _GROUPS)
             row[column].label_outer()
         grid[0][column].set_title(task_name(env))
     figure.supylabel("Seeds solved", size=9)
-    panels.add_legend(figure, [looks[method] for group in groups for method in group])
+    panels.add_legend(figure, [looks[method] for method in _drawn(groups, tasks)])
     return figure
 
 
@@ -74,7 +79,7 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         grid[0][column].set_title(task_name(env))
     figure.supylabel("Return", size=9)
     threshold_line = {"label": "Threshold", **panels.THRESHOLD_LINE}
-    panels.add_legend(figure, [*(looks[method] for pair in _PAIRS for method in pair), threshold_line])
+    panels.add_legend(figure, [*(looks[method] for method in _drawn(_PAIRS, tasks)), threshold_line])
     return figure
 
 

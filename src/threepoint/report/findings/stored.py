@@ -1,6 +1,7 @@
 """Every finding, computed once from the published tables and stored as findings.json."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -44,6 +45,7 @@ class Findings(BaseModel):
 
     format: int = FORMAT
     progress: dict[str, Progress]  # by study
+    hours: float  # of them all
     #: What made the main table, the commonest first: processors, and the versions of Gymnasium and MuJoCo.
     processors: list[str]
     versions: list[tuple[str, str]]
@@ -101,6 +103,7 @@ def find(published: Published) -> Findings:
     theirs, stated = (_grids(published, study) for study in (studies.AUTHORS, studies.LADDER))
     return Findings(
         progress={study: _progress(rows) for study, rows in runs.items()},
+        hours=total_hours(runs.values()),
         processors=list(main["processor"].value_counts().index),
         versions=list(main[["gymnasium", "mujoco"]].value_counts().index),
         table=table,
@@ -132,6 +135,12 @@ def find(published: Published) -> Findings:
 
 def _grids(published: Published, study: str) -> dict[str, list[procedure.Trial]]:
     return procedure.trials(published.cells(study), published.runs[study], published.table(study, "curves"))
+
+
+def total_hours(studies: Iterable[pd.DataFrame]) -> float:
+    """A run that several studies share was made once."""
+    made = pd.concat(studies).drop_duplicates(["env", "base_method", "seed", "env_steps", "seconds"])
+    return float(made["seconds"].sum()) / 3600
 
 
 def _progress(rows: pd.DataFrame) -> Progress:

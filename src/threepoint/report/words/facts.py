@@ -20,7 +20,7 @@ def facts(found: Findings) -> dict[str, Any]:
         "format": FORMAT,
         "unfinished": [name for name, each in found.progress.items() if each.finished < each.planned],
         "runs": {"finished": found.progress[MAIN].finished, "planned": found.progress[MAIN].planned},
-        "hours": number(sum(each.hours for each in found.progress.values())),
+        "hours": number(found.hours),
         "processors": found.processors,
         "simulators": [f"Gymnasium {gymnasium} and MuJoCo {mujoco}" for gymnasium, mujoco in found.versions],
         "methods": [label(method) for method in table.COLUMNS],
