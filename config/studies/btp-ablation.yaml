@@ -11,6 +11,8 @@ variants:
 seeds: 0-9
 stop_at_threshold: true
 overrides:
+  # BTP as in version 0.1.
+  - {methods: btp, settings: {stint: null, slowness: 0, step_scale: 2, block_scale: 2, candidates: 24, clip: true}}
   - {envs: Swimmer-v5, episodes: 300}
   # About twice the paper's best count.
   - {envs: Hopper-v5, episodes: 2500}

@@ -10,6 +10,6 @@ stop_at_threshold: true
 overrides:
   - {envs: Swimmer2018-v0, episodes: 1000}
 
-  # BTP's own clipping, bias and shift. A test keeps them equal.
-  - {methods: ars-v2t-alike, settings: {clip: true, bias: true}}
-  - {envs: Swimmer2018-v0, methods: ars-v2t-alike, settings: {bias: false}}
+  # BTP's policy has a bias, except on Swimmer. A test keeps the two policies equal.
+  - {methods: ars-v2t-alike, settings: {bias: true}}
+  - {envs: Swimmer2018-v0, methods: ars-v2t-alike, skip: true}

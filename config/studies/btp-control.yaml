@@ -8,6 +8,8 @@ seeds: 0-9
 episodes: 4000
 stop_at_threshold: true
 overrides:
+  # BTP as in version 0.1.
+  - {methods: btp, settings: {stint: null, slowness: 0, step_scale: 2, block_scale: 2, candidates: 24, clip: true}}
   - {envs: Swimmer-v5, episodes: 1000}
 
   # BTP's own clipping, bias and shift. A test keeps them equal.

@@ -5,7 +5,7 @@ methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es,
 overrides:
   - {methods: [stp-is, smtp-is], settings: {fit_patience: 1}}
   - {methods: trpo-nn, settings: {critic_batch: 128}}
-  - {methods: btp, settings: {stint: null, slowness: 0, step_scale: 2, block_scale: 2}}
+  - {methods: btp, settings: {stint: null, slowness: 0, step_scale: 2, block_scale: 2, candidates: 24, clip: true}}
   - {methods: [ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp], stop_at_threshold: true}
 
   - {envs: Swimmer-v5, seeds: 0-9, episodes: 1000}
