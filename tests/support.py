@@ -37,7 +37,8 @@ SMALL = {
     "ng-lin": {"batch_episodes": 3},
     "trpo-nn": {"batch_steps": 100},
     "cma-es": {"population": 6},
-    "btp": {"block": 5, "stint": None, "slowness": 0, "step_scale": 2, "block_scale": 2},  # of version 0.1
+    "btp": {"block": 5, "stint": None, "slowness": 0, "step_scale": 2, "block_scale": 2}  # of version 0.1
+    | {"candidates": 24, "clip": True},
 }
 
 

@@ -152,6 +152,16 @@ def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(sou
     assert counts == {short: 300, kept[0]: 100}
 
 
+def test_a_run_that_is_dropped_under_one_name_is_published_under_its_new_one(source, tmp_path):
+    study = shipped_study("control", tmp_path / "results/published/control")
+    first, *others = study.cells
+    earlier = replace(study, cells=[replace(first, name="earlier"), *others])
+    made_up(*next(iter(earlier.runs().items())))
+    earlier.save()
+    made_up(*next(iter(source.runs().items())))
+    assert "1 runs added, 1 dropped" in publish(source.folder, tmp_path, drop_outdated=True)
+
+
 def test_a_damaged_run_is_not_published(source, tmp_path):
     folder, job = next(iter(source.runs().items()))
     made_up(folder, job)

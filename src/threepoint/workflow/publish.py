@@ -40,7 +40,7 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
             "other settings than it. Nothing was published. --drop-outdated removes them."
         )
     missing = [f for f, job in jobs.items() if f in outdated or not finished_record(f, job)]
-    shared = _runs_to_share(study.folder.parent)
+    shared = {job: run for job, run in _runs_to_share(study.folder.parent).items() if run not in outdated}
     added = {}
     for folder in missing:
         made = shared.get(
