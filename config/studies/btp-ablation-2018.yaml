@@ -2,7 +2,7 @@
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0]
 methods:
-  [btp, no-stints, no-slowness, one-pair, one-kept, no-bias, no-clipping, no-pull, no-settling, narrow-step,
+  [btp, no-stints, no-slowness, one-pair, one-kept, no-bias, no-pull, no-settling, narrow-step,
    screened, clipped, screened-clipped]
 variants:
   no-stints: {method: btp, stint: null}
@@ -10,7 +10,6 @@ variants:
   one-pair: {method: btp, block: 2}
   one-kept: {method: btp, kept: 1}
   no-bias: {method: btp, bias: false}
-  no-clipping: {method: btp, clip: false}
   no-pull: {method: btp, pull: null, block: 87}
   no-settling: {method: btp, settling: null}
   narrow-step: {method: btp, step_scale: 2.4}
@@ -32,7 +31,7 @@ overrides:
 
   # Ant stands for the rule for large policies, up to the paper's best count.
   - {envs: Ant2018-v0, seeds: 0-9, episodes: 14420}
-  - {envs: Ant2018-v0, methods: [one-pair, one-kept, screened, clipped, screened-clipped], skip: true}
+  - {envs: Ant2018-v0, methods: [one-pair, one-kept, screened, screened-clipped], skip: true}
   - envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
-    methods: [no-clipping, no-pull, no-settling, narrow-step]
+    methods: [no-pull, no-settling, narrow-step]
     skip: true
