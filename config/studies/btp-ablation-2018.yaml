@@ -10,7 +10,7 @@ variants:
   one-pair: {method: btp, block: 2}
   one-kept: {method: btp, kept: 1}
   no-bias: {method: btp, bias: false}
-  no-pull: {method: btp, pull: null, block: 87}
+  no-pull: {method: btp, pull: null, candidates: null, block: 87}
   no-settling: {method: btp, settling: null}
   narrow-step: {method: btp, step_scale: 2.4}
   screened: {method: btp, candidates: 24}
@@ -25,7 +25,8 @@ overrides:
   # About twice the paper's best count.
   - {envs: Hopper2018-v0, episodes: 2500}
   - {envs: HalfCheetah2018-v0, episodes: 3200}
-  - {envs: HalfCheetah2018-v0, methods: [screened, clipped, screened-clipped], seeds: 0-29}
+  - {envs: HalfCheetah2018-v0, methods: screened-clipped, seeds: 0-29}
+  - {envs: Swimmer2018-v0, methods: [btp, screened], seeds: 0-499}
   # Tuning has taken the bias away there already.
   - {envs: Swimmer2018-v0, methods: no-bias, skip: true}
 
@@ -33,5 +34,5 @@ overrides:
   - {envs: Ant2018-v0, seeds: 0-9, episodes: 14420}
   - {envs: Ant2018-v0, methods: [one-pair, one-kept, screened, screened-clipped], skip: true}
   - envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
-    methods: [no-pull, no-settling, narrow-step]
+    methods: [no-pull, no-settling, narrow-step, clipped]
     skip: true

@@ -2,7 +2,7 @@
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
 methods: [btp]
-seeds: 150-179
+seeds: 500-529
 episodes: 10000
 stop_at_threshold: true
 overrides:

@@ -110,7 +110,9 @@ def test_the_step_and_the_pull_are_halved_after_seven_times_the_settling():
     assert method.optimiser.pull == pytest.approx(0.005)
 
 
-@pytest.mark.parametrize(("candidates", "pull", "block"), [(1, 0.01, 95), (2, 0.01, 64), (1, None, 64)])
+@pytest.mark.parametrize(
+    ("candidates", "pull", "block"), [(1, 0.01, 95), (None, 0.01, 95), (2, 0.01, 64), (1, None, 64)]
+)
 def test_only_a_block_that_is_never_screened_passes_64(candidates, pull, block):
     _, (batch,), _ = made_up(block_scale=30, candidates=candidates, pull=pull)
     assert len(batch.seeds) == 1 + block

@@ -136,3 +136,13 @@ def test_a_lucky_value_is_forgotten_under_noise(reevaluate, value):
         optimiser.ask()
         optimiser.tell(values)
     assert optimiser.value == value
+
+
+def test_without_candidates_the_trials_are_the_generators_pairs_in_order():
+    optimiser = tp.BTP(np.zeros(3), 0.5, 5, None, step_range=(0.5, 0.5), seed=4)
+    random = np.random.default_rng(4)
+    for _ in range(4):
+        points = optimiser.ask()
+        pairs = [sign * 0.5 * line for line in random.standard_normal((3, 3)) for sign in (1, -1)]
+        np.testing.assert_allclose(points[1:] - points[0], pairs[:5], atol=1e-12)
+        optimiser.tell(np.sum((points - 3) ** 2, axis=1))

@@ -25,7 +25,7 @@ class BtpSettings(SearchSettings):
     step_scale: Positive = 2.0
     block: Annotated[Annotated[Count, Field(le=_LARGEST_BLOCK)] | None, NoneFromText] = None
     block_scale: Positive = 2.0
-    candidates: Annotated[Count, Field(le=256)] = 24
+    candidates: Annotated[Annotated[Count, Field(le=256)] | None, NoneFromText] = 24
     kept: Annotated[Count | None, NoneFromText] = None
     pull: Annotated[Positive | None, NoneFromText] = None
     settling: Annotated[Positive | None, NoneFromText] = None
@@ -57,7 +57,7 @@ class Btp(LinearSearch):
         step = action_deviation / math.sqrt(self.terms)
         pull = None if settings.kept else settings.pull
         # The usual limit is for the screening, whose cost grows with the square of the block.
-        largest = _LARGEST_BLOCK if pull and settings.candidates == 1 else LARGEST_DEFAULT_BLOCK
+        largest = _LARGEST_BLOCK if pull and settings.candidates in (None, 1) else LARGEST_DEFAULT_BLOCK
         block = settings.block or block_for(self.dimension, settings.block_scale, largest)
         horizon = self.shape.max_steps
         self._stints = max(1, min(horizon // (settings.stint or horizon), block + 1))

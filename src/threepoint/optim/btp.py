@@ -36,14 +36,15 @@ class BTP(Resumable):
         x0: The starting point.
         step: The first deviation of a trial from the centre, in each coordinate.
         block: The trials in an iteration. By default 2 √d, and at most 64.
-        candidates: How many are drawn for each trial. With 1 the trials are mirrored pairs, unscreened.
+        candidates: How many are drawn for each trial. With None the trials are mirrored pairs, unscreened.
+            With 1, and no `pull`, the screening still orders them, and chooses the half pair of an odd block.
         kept: How many of the best points the centre moves to. By default about a quarter of the block.
         step_range: The shortest and the longest step. By default 1e-100 and 1e15 times the first.
         seed: Whatever `numpy.random.default_rng` takes.
         reevaluate: For a noisy function: z is the best point of the latest block, not of them all.
         pull: For many dimensions and much noise. If set, the better half of the points draws the centre,
             and the worse half repels it, each by `pull` times its distance and the normal score of its rank.
-            It suits `candidates=1`: in a mirrored pair, what both trials lose to curvature cancels.
+            It suits unscreened pairs: what both trials of one lose to curvature cancels.
 
     Attributes:
         scales: None, or a factor of the step for each coordinate. You may change it before any `ask`.
@@ -57,7 +58,7 @@ class BTP(Resumable):
         x0: ArrayLike,
         step: float = 1.0,
         block: int | None = None,
-        candidates: int = 24,
+        candidates: int | None = 24,
         kept: int | None = None,
         step_range: tuple[float, float] | None = None,
         seed: Seed = None,
@@ -72,11 +73,12 @@ class BTP(Resumable):
         if not 0 < self._shortest <= self.step <= self._longest:
             raise ValueError(f"step_range must be positive and hold the step {step}, but is {step_range}")
         self._block = block_for(self.x.size) if block is None else count("block", block)
-        self._lines = math.ceil(self._block * count("candidates", candidates) / 2)
+        drawn = 1 if candidates is None else count("candidates", candidates)
+        self._lines = math.ceil(self._block * drawn / 2)
         self.pull = None if pull is None else positive("pull", pull)
         if pull and kept is not None:
             raise ValueError("with pull every point moves the centre, so it cannot go with kept")
-        self._remembers = candidates > 1 or not pull
+        self._remembers = drawn > 1 or not (pull or candidates is None)
         kept = max(1, round(_KEPT_SHARE * self._block)) if kept is None else count("kept", kept)
         if kept > self._block:
             raise ValueError(f"kept ({kept}) cannot exceed the block ({self._block})")
