@@ -55,7 +55,7 @@ cma-es:
 # One rule for small policies and one for large ones, each scaled by the dimension.
 # Stints need a reward that flows evenly, so other tasks get none.
 btp:
-  Swimmer-v5: &btp {stint: 250, slowness: 0.7, step_scale: 2.4, block_scale: 3, candidates: null, clip: false}
+  Swimmer-v5: &btp {stint: 250, slowness: 0.7, step_scale: 2.4, block_scale: 3, clip: false}
   Hopper-v5: *btp
   HalfCheetah-v5: *btp
   Walker2d-v5: *btp

@@ -1,21 +1,19 @@
-# BTP, less one ingredient at a time, and with those that it has dropped. The first method is the reference.
+# BTP, less one ingredient at a time, and with what it has dropped. The first method is the reference.
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0]
 methods:
-  [btp, no-stints, no-slowness, one-pair, one-kept, no-bias, no-pull, no-settling, narrow-step,
-   screened, clipped, screened-clipped]
+  [btp, no-stints, no-slowness, no-screening, one-pair, one-kept, no-bias, no-pull, no-settling, narrow-step, clipped]
 variants:
   no-stints: {method: btp, stint: null}
   no-slowness: {method: btp, slowness: 0}
+  no-screening: {method: btp, candidates: null}
   one-pair: {method: btp, block: 2}
   one-kept: {method: btp, kept: 1}
   no-bias: {method: btp, bias: false}
   no-pull: {method: btp, pull: null, candidates: null, block: 87}
   no-settling: {method: btp, settling: null}
   narrow-step: {method: btp, step_scale: 2.4}
-  screened: {method: btp, candidates: 24}
   clipped: {method: btp, clip: true}
-  screened-clipped: {method: screened, clip: true}
 # Thirty seeds cannot show a gain of a tenth, which is what screening and slow inputs gave on Hopper's tuning seeds.
 seeds: 0-149
 stop_at_threshold: true
@@ -25,14 +23,12 @@ overrides:
   # About twice the paper's best count.
   - {envs: Hopper2018-v0, episodes: 2500}
   - {envs: HalfCheetah2018-v0, episodes: 3200}
-  - {envs: HalfCheetah2018-v0, methods: screened-clipped, seeds: 0-29}
-  - {envs: Swimmer2018-v0, methods: [btp, screened], seeds: 0-499}
+  - {envs: HalfCheetah2018-v0, methods: clipped, seeds: 0-29}
+  - {envs: Swimmer2018-v0, methods: [btp, no-screening], seeds: 0-499}
   # Tuning has taken the bias away there already.
   - {envs: Swimmer2018-v0, methods: no-bias, skip: true}
 
   # Ant stands for the rule for large policies, up to the paper's best count.
   - {envs: Ant2018-v0, seeds: 0-9, episodes: 14420}
-  - {envs: Ant2018-v0, methods: [one-pair, one-kept, screened, screened-clipped], skip: true}
-  - envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
-    methods: [no-pull, no-settling, narrow-step, clipped]
-    skip: true
+  - {envs: Ant2018-v0, methods: [no-screening, one-pair, one-kept], skip: true}
+  - {envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0], methods: [no-pull, no-settling, narrow-step], skip: true}

@@ -20,7 +20,7 @@ _VARIANTS = {
     "one-pair": "With one pair of trials",
     "one-kept": "Moving to the best point",
     "no-bias": "Without a bias",
-    "no-clipping": "Without clipping",
+    "clipped": "With clipped actions",
     "no-pull": "Moving to the best quarter",
     "no-settling": "Without settling",
     "narrow-step": "With the small tasks' step",
