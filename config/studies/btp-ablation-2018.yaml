@@ -18,13 +18,11 @@ variants:
 seeds: 0-149
 stop_at_threshold: true
 overrides:
+  - {envs: Swimmer2018-v0, seeds: 0-499, episodes: 300}
   - {methods: [no-stints, one-pair, one-kept, no-bias], seeds: 0-29}
-  - {envs: Swimmer2018-v0, episodes: 300}
   # About twice the paper's best count.
   - {envs: Hopper2018-v0, episodes: 2500}
   - {envs: HalfCheetah2018-v0, episodes: 3200}
-  - {envs: HalfCheetah2018-v0, methods: clipped, seeds: 0-29}
-  - {envs: Swimmer2018-v0, methods: [btp, no-screening], seeds: 0-499}
   # Tuning has taken the bias away there already.
   - {envs: Swimmer2018-v0, methods: no-bias, skip: true}
 
