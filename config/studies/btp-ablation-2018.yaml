@@ -1,6 +1,6 @@
 # BTP, less one ingredient at a time, and with what it has dropped. The first method is the reference.
 engine: lanes
-envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0]
+envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0, Humanoid2018-v0]
 methods:
   [btp, no-stints, no-slowness, no-screening, one-pair, one-kept, no-bias, no-pull, no-settling, narrow-step, clipped]
 variants:
@@ -30,3 +30,9 @@ overrides:
   - {envs: Ant2018-v0, seeds: 0-9, episodes: 14420}
   - {envs: Ant2018-v0, methods: [no-screening, one-pair, one-kept], skip: true}
   - {envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0], methods: [no-pull, no-settling, narrow-step], skip: true}
+
+  # Settling acts late in a run, so its best chance is on the task with the longest ones.
+  - {envs: Humanoid2018-v0, seeds: 0-4, episodes: 195000}
+  - envs: Humanoid2018-v0
+    methods: [no-stints, no-slowness, no-screening, one-pair, one-kept, no-bias, no-pull, narrow-step, clipped]
+    skip: true
