@@ -20,6 +20,8 @@ stop_at_threshold: true
 overrides:
   - {envs: Swimmer2018-v0, seeds: 0-499, episodes: 300}
   - {methods: [no-stints, one-pair, one-kept, no-bias], seeds: 0-29}
+  # Whole episodes lead on Hopper's first thirty seeds, which may be luck.
+  - {envs: Hopper2018-v0, methods: no-stints, seeds: 0-149}
   # About twice the paper's best count.
   - {envs: Hopper2018-v0, episodes: 2500}
   - {envs: HalfCheetah2018-v0, episodes: 3200}
