@@ -59,6 +59,6 @@ btp:
   Hopper-v5: *btp
   HalfCheetah-v5: *btp
   Walker2d-v5: *btp
-  Ant-v5: {stint: 250, slowness: 0.7, step_scale: 9, block_scale: 3, candidates: 1, clip: false, pull: 0.025, settling: 100}
+  Ant-v5: {stint: 250, slowness: 0.7, step_scale: 9, block_scale: 3, candidates: 1, clip: false, pull: 0.025}
   # The task of 2018 clamps its actions itself, so there clipping changes nothing.
-  Humanoid-v5: {step_scale: 9, block_scale: 3, candidates: 1, pull: 0.025, settling: 100}
+  Humanoid-v5: {step_scale: 9, block_scale: 3, candidates: 1, pull: 0.025}

@@ -20,10 +20,10 @@ _VARIANTS = {
     "one-pair": "With one pair of trials",
     "one-kept": "Moving to the best point",
     "no-bias": "Without a bias",
-    "clipped": "With clipped actions",
     "no-pull": "Moving to the best quarter",
-    "no-settling": "Without settling",
     "narrow-step": "With the small tasks' step",
+    "clipped": "With clipped actions",
+    "settling": "With a shrinking step",
 }
 
 
