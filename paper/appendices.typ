@@ -97,27 +97,34 @@ There are two misprints besides. The assumption of Section E.4 has ≥ for ≤, 
 
 *What it had in its favour.* We chose the design in #facts.btp-design.runs recorded runs of #facts.btp-design.settings settings, which took #facts.btp-design.hours core-hours; about one more core-hour left no record.
 Of those runs, #facts.btp-design.real were on the tasks of @main and the rest on cheaper stand-ins, and none had a reported seed. The step is constant and moves each action by about $2.4 slash sqrt(d)$; Swimmer has settings of its own.
-On Ant and Humanoid it starts at $9 slash sqrt(d)$, and the centre moves by 0.025 times the sum of the trials' offsets, each times the normal score of its rank. In iteration $k$ both numbers are divided by $root(3, 1 + k slash 100)$.
+On Ant and Humanoid it is $9 slash sqrt(d)$, and the centre moves by 0.025 times the sum of the trials' offsets, each times the normal score of its rank.
 That rule was chosen on four seeds or fewer for a setting. Humanoid has no stints, and one step for all inputs.
-We froze each rule before its first reported run. Its comparison with the paper leans our way, since the paper's counts are means, which one slow seed can raise.
+We froze each rule before its first reported run, and then dropped two ingredients that the ablation did not bear out. The ablation shares its first seeds with @targets, but never saw seeds 500 to 529.
+On another processor, whose rounding makes other runs of the same seeds, two of Ant's ten missed the target; those runs are not published. The comparison with the paper leans our way, since the paper's counts are means, which one slow seed can raise.
 
-*The search, or the policy?* @same-policy gives ARS V2-t the clipping and the bias of BTP, and the same part of the bonus for staying upright. On Hopper every seed of ARS then solves the task, so the policy accounts for much of the lead there.
+*The search, or the policy?* @same-policy gives ARS V2-t the bias of BTP, and the same part of the bonus for staying upright. On Hopper all but one seed of ARS then solve the task, so the policy accounts for part of the lead there. On Swimmer neither method has a bias.
 
 #figure(results("btp-same-policy"), caption: [The numbers of @alike, with the columns of @repeats.]) <same-policy>
 
 #relies-on("btp-variants-that-differ", (
-  Swimmer: ("no-stints is worse",),
-  Hopper: ("no-stints is better", "one-pair is worse", "no-bias is worse"),
-  HalfCheetah: ("no-stints is worse", "one-pair is worse", "one-kept is worse"),
+  Swimmer: ("no-slowness is worse",),
+  Hopper: ("no-slowness is worse", "no-screening is worse", "one-pair is worse", "no-bias is worse"),
+  HalfCheetah: ("no-stints is worse", "no-slowness is worse", "one-pair is worse", "one-kept is worse"),
+  Ant: (),
+  Humanoid: (),
 ))
-*What each ingredient adds.* @ablation takes away one at a time, without tuning again. It bears out the block on Hopper and HalfCheetah, the stints on Swimmer and HalfCheetah, the mean of the best quarter on HalfCheetah, and the bias on Hopper.
-It bears out the screening, the longer steps for slow inputs and the clipping nowhere, although they have 150 seeds on Swimmer and Hopper. We have not run it on Ant or Humanoid. On Hopper, whole episodes are better than stints, and their median is under the target. We do not count that as meeting it:
-the variant is the best of seven on the reported seeds, and on 64 further tuning seeds it met the target about as often as BTP did.
+*What each ingredient adds.* @ablation takes away one at a time, without tuning again. It bears out the longer steps for slow inputs on all three small tasks, the block on Hopper and HalfCheetah, the stints and the mean of the best quarter on HalfCheetah, and the bias and the screening on Hopper.
+The screening has the weakest case: its gain is small, and with clipped actions it showed none on the same seeds.
+The table also adds back the two ingredients that we dropped: clipping the actions, and dividing the large policies' step and move by $root(3, 1 + k slash 100)$ in iteration $k$.
+The second may help on Humanoid. It has the only seed that solves the task, and the higher best return in 21 of the 25 pairs of seeds, where we had asked for 23 beforehand.
 
-#figure(results("btp-ablation"), caption: [BTP without each of its ingredients, with the columns of @repeats. The budgets are 300 episodes on Swimmer, 2,500 on Hopper and 3,200 on HalfCheetah.]) <ablation>
+#figure(
+  results("btp-ablation"),
+  caption: [Variants of BTP, with the columns of @repeats. From Swimmer to Humanoid, the budgets are 300, 2,500, 3,200, 14,420 and 195,000 episodes. BTP's runs on the small tasks come from another processor than those of @targets.],
+) <ablation>
 
 *A task that it had not seen.* Walker2d had no part in the design or the tuning. @walker sets BTP beside ARS V2-t, with the settings that its authors give for this task, and beside CMA-ES with our untuned defaults.
-BTP's worst seed ends above the median of either. Neither has its bias or its clipping, and ARS spends 80 episodes on an iteration here, which suits a larger budget. A walker that stays up has longer episodes, so BTP also used more steps.
+All but two of BTP's seeds end above the median of either. Neither has its bias, and ARS spends 80 episodes on an iteration here, which suits a larger budget. A walker that stays up has longer episodes, so BTP also used more steps.
 
 #figure(results("btp-walker"), caption: [Thirty seeds on `Walker2d-v5`, after 5,000 episodes of each method.]) <walker>
 

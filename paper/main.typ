@@ -218,16 +218,16 @@ BTP, compares the centre $x$ with a _block_ of $3 sqrt(d)$ trials, where the pol
 + *Compare.* Play the centre and the trials. While the robot stays up, four of them share an episode, each for a _stint_ of 250 steps.
 + *Move.* The centre goes to a mean of the best quarter, weighted by rank @cma.
 
-For the large policies of Ant and Humanoid there is no screening: every trial draws or repels the centre by its rank @all-ranks, and the step starts wide and shrinks.
-The policy is linear and starts at zero, but it learns a bias and its actions are clipped. The paper's theorems do not cover the method. It uses more of an episode than its return,
+For the large policies of Ant and Humanoid there is no screening: every trial draws or repels the centre by its rank @all-ranks, and the step is wider.
+The policy is linear and starts at zero, but it learns a bias. The paper's theorems do not cover the method. It uses more of an episode than its return,
 which the paper's methods do not, and its design had far more trials than any other method's settings (@more-btp).
 
-#relies-on("btp-targets", (holds, open, fails, fails, holds, holds, open, fails))
+#relies-on("btp-targets", (open, holds, fails, fails, holds, holds, holds, fails))
 #let behind(..names) = names.pos().map(name => name + " is worse")
-#relies-on("btp-rivals-that-differ", on-small-tasks(behind("ars-v2t", "ars-v2t-alike", "cma-es"), behind("ars-v2t", "cma-es"), behind("ars-v2t", "ars-v2t-alike", "cma-es")))
-Our target was a median under the lowest count in each of the paper's rows, with every episode counted, on fresh seeds (@targets). BTP meets it on HalfCheetah. On Swimmer and Ant the
-medians are under it, but only one of Swimmer's two beyond chance. It misses on Hopper, although every seed solves the task, and on Humanoid. BTP needs fewer episodes than ARS V2-t and CMA-ES on the three small tasks (@alike).
-Once ARS gets the same bias and clipping, the lead over it on Hopper is within chance. An ablation bears out the block and the stints, each on two of the three tasks, but not the screening (@ablation).
+#relies-on("btp-rivals-that-differ", on-small-tasks(behind("ars-v2t", "cma-es"), behind("ars-v2t", "ars-v2t-alike", "cma-es"), behind("ars-v2t", "ars-v2t-alike", "cma-es")))
+Our target was a median under the lowest count in each of the paper's rows, with every episode counted, on seeds that we had not tuned on (@targets). BTP meets it on HalfCheetah and Ant. On Swimmer both
+medians are under it, one of them beyond chance. It misses narrowly on Hopper, where every seed solves the task, and widely on Humanoid, where none does. BTP needs fewer episodes than ARS V2-t and CMA-ES on the three small tasks,
+even once ARS gets the same bias (@alike). An ablation bears out the block, the screening, the longer steps, the stints, the move and the bias, each on at least one task (@ablation).
 
 #figure(
   results("btp-targets"),

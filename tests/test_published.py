@@ -98,8 +98,9 @@ def test_the_momentum_variants_have_smtps_effective_step(table, variants):
 def test_the_ars_beside_btp_has_its_policy_and_shift():
     cells = {(cell.env, cell.name): cell.settings for cell in Study.load(PUBLISHED / BTP_SAME_POLICY).cells}
     for env in {env for env, _ in cells}:
+        alike = cells.get((env, "ars-v2t-alike"), cells[env, "ars-v2t"])
         for name in ("clip", "bias", "shift"):
-            assert cells[env, "ars-v2t-alike"][name] == cells[env, "btp"][name], (env, name)
+            assert alike[name] == cells[env, "btp"][name], (env, name)
 
 
 def test_no_run_of_btps_design_had_a_reported_seed_or_walker2d(published):
@@ -137,7 +138,7 @@ def test_the_lanes_repeat_the_very_cells_that_mujoco_made(published):
 def test_btp_is_reported_with_the_defaults_that_it_ships(published):
     studies = BTP_TARGETS, FURTHER_SEEDS, BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER
     cells = [cell for study in studies for cell in published.cells(study) if cell.name == "btp"]
-    assert len(cells) == 16 and all(cell.settings == resolve_settings(cell.env, "btp", {}) for cell in cells)
+    assert len(cells) == 17 and all(cell.settings == resolve_settings(cell.env, "btp", {}) for cell in cells)
 
 
 def test_ars_is_ahead_on_the_three_finished_tasks_as_the_readme_says(found):
@@ -179,19 +180,28 @@ def test_btp_stands_beside_ars_on_the_large_tasks_as_the_prose_says(found, publi
     ars_on_ant, ars_on_humanoid = (
         Outcome.of(finished_cell(published.runs[MAIN], each.env, "ars-v2t")) for each in (ant, humanoid)
     )
-    assert ant.outcome.median.value < ant.episodes / 2 and ant.seeds_under == 7
+    assert ant.seeds_under == 10
     assert 3.5 < ars_on_ant.median.value / ant.outcome.median.value < 5
-    assert ars_on_humanoid.solved == humanoid.outcome.solved == 1
+    assert (ars_on_humanoid.solved, humanoid.outcome.solved) == (1, 0)
 
 
-def test_btps_policy_brings_every_seed_of_ars_to_hoppers_threshold_as_the_prose_says(found):
+def test_btps_policy_brings_most_seeds_of_ars_to_hoppers_threshold_as_the_prose_says(found):
     solved = {each.name: each.outcome.solved for each in found.btp_same_policy if "Hopper" in each.env}
-    assert solved["ars-v2t"] < solved["ars-v2t-alike"] == solved["btp"] == 30
+    assert solved["ars-v2t"] < solved["ars-v2t-alike"] == 29 and solved["btp"] == 30
+
+
+def test_settling_wins_as_many_pairs_on_humanoid_as_the_prose_says(published):
+    settled, plain = (
+        finished_cell(published.runs[BTP_ABLATION], "Humanoid2018-v0", name) for name in ("settling", "btp")
+    )
+    assert sum(one > other for one in settled["best_return"] for other in plain["best_return"]) == 21
+    assert (Outcome.of(settled).solved, Outcome.of(plain).solved) == (1, 0)
 
 
 def test_the_seeds_on_walker2d_end_as_the_prose_says(found):
     ours, *others = found.btp_walker
-    assert len(others) == 2 and all(ours.last[0] > each.median.value for each in others)
+    assert len(others) == 2 and all(ours.last[2] > each.median.value for each in others)
+    assert all(abs(last) < 10 for last in ours.last[:2])
 
 
 def test_the_papers_counts_on_swimmer_come_from_different_procedures_as_the_prose_says(found):
