@@ -36,6 +36,9 @@ LONG = {
 PINS = [*METHODS, *LONG]
 # Their linear algebra rounds otherwise on another processor, and a long run magnifies that.
 MAGNIFYING = {"stp-is", "smtp-is", "ng-lin", "trpo-nn", "cma-es"}
+# The returns that such a run gives before it drifts.
+STEADY = {pin: slice(2) for pin, (method, *_) in LONG.items() if method in MAGNIFYING}
+STEADY["btp, in stints"] = slice(1, 5)  # its steps depend on its episodes, and it is confirmed late
 
 
 def job_of(pin):
@@ -64,8 +67,8 @@ def test_behaviour_changes_only_with_a_revision(pin, tmp_path):
     advice = "raise the method's or the engine's revision"
     assert found["counts"] == pinned["counts"], advice
     rounding = 1e-3 if pin in METHODS or "trpo" in pin else 1e-6  # PyTorch has single precision
-    drifts = pin in LONG and LONG[pin][0] in MAGNIFYING and found["arithmetic"] != pinned["arithmetic"]
-    steady = slice(2 if drifts else None)
+    drifts = pin in STEADY and found["arithmetic"] != pinned["arithmetic"]
+    steady = STEADY[pin] if drifts else slice(None)
     assert found["returns"][steady] == pytest.approx(pinned["returns"][steady], rel=rounding, abs=1e-5), (
         advice
     )
