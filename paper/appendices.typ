@@ -110,10 +110,11 @@ On another processor, whose rounding makes other runs of the same seeds, two of 
   Swimmer: ("no-slowness is worse",),
   Hopper: ("no-slowness is worse", "no-screening is worse", "one-pair is worse", "no-bias is worse"),
   HalfCheetah: ("no-stints is worse", "no-slowness is worse", "one-pair is worse", "one-kept is worse"),
-  Ant: (),
+  Ant: ("no-stints is worse", "no-slowness is worse", "no-pull is worse"),
   Humanoid: (),
 ))
 *What each ingredient adds.* @ablation takes away one at a time, without tuning again. It bears out the longer steps for slow inputs on all three small tasks, the block on Hopper and HalfCheetah, the stints and the mean of the best quarter on HalfCheetah, and the bias and the screening on Hopper.
+On Ant it bears out the stints, the longer steps and the move by every trial, but cannot tell the wide step from the narrow one.
 The screening has the weakest case: its gain is small, and with clipped actions it showed none on the same seeds.
 The table also adds back the two ingredients that we dropped: clipping the actions, and dividing the large policies' step and move by $root(3, 1 + k slash 100)$ in iteration $k$.
 The second may help on Humanoid. It has the only seed that solves the task, and the higher best return in 21 of the 25 pairs of seeds, where we had asked for 23 beforehand.
