@@ -31,7 +31,7 @@ LONG = {
     "smtp-is, forgetful": ("smtp-is", 1200, {"fit_patience": 2}),  # of points beyond the last 450
     "cma-es, diagonal": ("cma-es", 30, {"hidden": "100", "threshold": 10}),
     "btp, as it comes": ("btp", 60, {"block": None}),
-    "btp, in stints": ("btp", 30, {"stint": 250, "slowness": 0.7, "clip": True}),
+    "btp, in stints": ("btp", 30, {"stint": 250, "slowness": 0.7}),
 }
 PINS = [*METHODS, *LONG]
 # Their linear algebra rounds otherwise on another processor, and a long run magnifies that.
