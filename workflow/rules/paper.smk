@@ -131,6 +131,7 @@ use rule thresholds as experiments with:
         figure(REPORT, "procedure"),
         figure(REPORT, "effect-of-k"),
         figure(REPORT, "effect-of-step"),
+        figure(REPORT, "searches"),
         **reports(REPORT, "experiments"),
     log:
         f"{REPORT}/logs/experiments.log",

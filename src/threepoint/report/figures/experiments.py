@@ -10,11 +10,13 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 
 from threepoint import style
 from threepoint.analysis import panels
+from threepoint.analysis.runs import THREE_POINT
+from threepoint.analysis.trials import trials_figure
 from threepoint.report.figures import sheet
 from threepoint.report.findings.cells import finished_cells
 from threepoint.report.findings.experiments import Step
 from threepoint.report.findings.procedure import METHODS, STP_STEPS, Rung
-from threepoint.report.paper_table import SWIMMER, paper_count, task_name
+from threepoint.report.paper_table import SWIMMER, TASKS, paper_count, task_name
 from threepoint.report.words.procedure import CHANGES
 
 _LOOKS = sheet.looks(pd.DataFrame({"method": METHODS}))
@@ -65,6 +67,12 @@ def steps_figure(steps: Sequence[Step]) -> Figure:
     shaded = {"label": "The steps of STP's grid", "color": "0.92", "linewidth": 8, "solid_capstyle": "butt"}
     panels.add_legend(figure, [*_LOOKS.values(), shaded])
     return figure
+
+
+def searches_figure(trials: pd.DataFrame) -> Figure:
+    """The trials of the paper's own methods on its own tasks."""
+    theirs = trials[trials["env"].isin(TASKS) & trials["method"].isin(THREE_POINT)]
+    return trials_figure(theirs.assign(env=theirs["env"].map(task_name)))
 
 
 def repeats_figure(runs: pd.DataFrame) -> Figure:
