@@ -214,6 +214,23 @@ def test_tuning_drops_poor_trials_and_names_a_winner(checkout):
     assert [row["trial"] for row in rows(tuning / "tables" / "trials.csv")] == ["0"] * 3
 
 
+def test_rungs_that_share_their_runs_are_ranked_once_and_in_turn(checkout):
+    call = ["gather_trials", "--config", "study=mine", "envs=user_tasks:Slide", "methods=stp", "trials=3"]
+    call += ["tuning_seeds=1000", "final_seeds=2000", "episodes=120", "keep_until=60", "threshold=none"]
+    run(checkout, *call)
+    tuning = checkout / "results" / "mine" / "tuning"
+    trials = rows(tuning / "tables" / "trials.csv")
+    assert "Nothing to be done" in run(checkout, *call)
+
+    (second,) = tuning.glob("rungs/*/*/rung1.csv")
+    for marker in tuning.glob("jobs/**/*.done"):
+        if marker.stat().st_mtime > second.stat().st_mtime:
+            marker.unlink()  # changes the inputs of the last two rungs at once
+    output = run(checkout, *call)
+    assert "rung3.csv" in output and "Execute 2 jobs" not in output
+    assert rows(tuning / "tables" / "trials.csv") == trials
+
+
 def test_a_dry_run_of_the_full_study_gives_its_cost(checkout):
     output = run(checkout, "-n", "--config", "study=full")
     assert re.search(r"250 of 250 runs to do, an estimated [\d,]+ core-hours", output)

@@ -87,13 +87,19 @@ def rung_table(search, rung):
     return f"{search.folder(TUNING)}/rung{rung}.csv"
 
 
+def rung_before(wildcards):
+    """As an input, it keeps a rung from reading that ranking while it is made again."""
+    if (rung := int(wildcards.rung)) == 0:
+        return []
+    return list(checkpoints.rung.get(task=wildcards.task, method=wildcards.method, rung=rung - 1).output)
+
+
 def rung_trials(wildcards):
     """Every trial at the first rung; later, the best of the rung before, once that has been ranked."""
     search, rung = PLAN.searches[wildcards.task, wildcards.method], int(wildcards.rung)
     if rung == 0:
         return search, rung, list(range(len(search.trials)))
-    before = checkpoints.rung.get(task=wildcards.task, method=wildcards.method, rung=rung - 1)
-    return rungs.entrants(search, rung, before.output[0])
+    return rungs.entrants(search, rung, *rung_before(wildcards))
 
 
 def rung_markers(wildcards):

@@ -1,6 +1,7 @@
 checkpoint rung:
     """Ranks the trials that are left, which decides the next rung's jobs."""
     input:
+        rung_before,
         rung_markers,
     output:
         f"{TUNING}/rungs/{{task}}/{{method}}/rung{{rung}}.csv",
