@@ -39,9 +39,9 @@ overrides:
   - {envs: &large [Ant2018-v0, Humanoid2018-v0], trials: 2, tuning_seeds: [1000], final_seeds: [2000]}
   - {envs: *large, widenings: 1}
   - {envs: *large, methods: *three-point, trials: 3, search: {half_life: [none]}}
+  - {envs: *large, methods: *three-point, widenings: 3}  # after one, SMTP's winners are still at the edge
   - {envs: Ant2018-v0, methods: *stp, search: {step: {log: [0.0006, 0.05]}}}
   - {envs: Ant2018-v0, methods: *smtp, search: {step: {log: [0.0006, 0.05], times: 0.5}}}
-  - {envs: Humanoid2018-v0, methods: *three-point, widenings: 3}  # after one, SMTP's winner is still at the edge
   - {envs: Humanoid2018-v0, methods: *stp, search: {step: {log: [0.001, 0.08]}}}
   - {envs: Humanoid2018-v0, methods: *smtp, search: {step: {log: [0.001, 0.08], times: 0.5}}}
   # Two trials can tell only one setting's values apart, so the others are fixed.
