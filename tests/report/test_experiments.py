@@ -1,16 +1,19 @@
 """The experiments that explain the table, on made-up runs whose answers are plain."""
 
+from itertools import pairwise
+
 import pandas as pd
 import pytest
 from made_up_cells import SWIMMER, cell
 from scipy.stats import binomtest
 from support import study_of
 
-from threepoint.report.figures.table import solved_figure
+from threepoint.report.figures.table import reward_figure, solved_figure
 from threepoint.report.findings import agreement, averaging, experiments
 from threepoint.report.findings.lead import leads
 from threepoint.report.findings.pace import Pace
 from threepoint.report.findings.stored import total_hours
+from threepoint.report.paper_table import TASKS
 from threepoint.report.words.agreement import replay_table, twice_facts
 from threepoint.report.words.experiments import averaging_facts, best_step, variants_table
 
@@ -99,3 +102,18 @@ def test_a_legend_names_only_the_methods_that_are_drawn():
     runs = runs.assign(threshold=325, repeats=2)
     (legend,) = solved_figure(runs, [("stp", "smtp")]).legends
     assert [text.get_text() for text in legend.texts] == ["SMTP"]
+
+
+def test_five_tasks_side_by_side_keep_their_numbers_apart_and_name_what_is_missing():
+    budgets = zip(TASKS, (1000, 10_000, 10_000, 29_835, 241_845), strict=True)
+    runs = pd.concat(cell("smtp", [end // 20, None], env=env, budget=end) for env, end in budgets)
+    runs = runs.assign(threshold=325, repeats=2)
+    curves = runs.assign(episodes=0, eval_return=1.0)
+    for figure in solved_figure(runs, [("smtp",), ("smtp-is",)]), reward_figure(runs, curves):
+        figure.draw_without_rendering()
+        assert [len(axes.texts) for axes in figure.axes] == [0] * 5 + [1] * 5
+        for axes in figure.axes[5:]:
+            low, high = axes.get_xlim()
+            shown = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+            boxes = [label.get_window_extent() for label in shown]
+            assert len(boxes) > 1 and not any(left.overlaps(right) for left, right in pairwise(boxes))

@@ -80,8 +80,9 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
     tasks: dict[str, dict[str, pd.DataFrame]] = {}
     for env, name, cell in finished_cells(runs.assign(method="K = " + runs["repeats"].astype(str))):
         tasks.setdefault(env, {})[name] = cell
+    tasks = {env: cells for env, cells in tasks.items() if len(cells) > 1}  # one K shows no effect
     if not tasks:
-        return panels.notice("No cell of this study is finished.")
+        return panels.notice("No task has two finished values of K.")
     names = dict.fromkeys(name for cells in tasks.values() for name in cells)
     looks: dict[str, panels.Look] = {
         name: {"label": name, "color": colour, "marker": marker, "markersize": 4}
@@ -93,6 +94,7 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
         axes.set_title(task_name(env))
     row[0].set_ylabel("Seeds solved")
     panels.add_legend(figure, looks.values())
+    sheet.thin_ticks(figure)
     return figure
 
 

@@ -1,12 +1,13 @@
 """What the report's figures share."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from threepoint import style
 from threepoint.analysis import panels
@@ -51,6 +52,26 @@ def draw_solved(
         axes.axhspan(1.07, _PAPERS_ROW + 0.1, color="0.93", linewidth=0, zorder=0)
         axes.set_yticks([0, 0.5, 1, _PAPERS_ROW], ["0%", "50%", "100%", "paper"])
     panels.format_counts(axes, "Episodes", log=True)
+
+
+def mark_as_missing(axes: Axes) -> None:
+    axes.text(0.5, 0.4, "not yet run", color="0.45", size="small", ha="center", transform=axes.transAxes)
+
+
+def thin_ticks(figure: Figure) -> None:
+    """Five tasks side by side leave little room for the numbers beneath each."""
+    for subs, bins in ((1, 3), 3), ((1,), 2):
+        figure.draw_without_rendering()
+        for axes in filter(_is_crowded, figure.axes):
+            fewer = MaxNLocator(bins, steps=[1, 2, 5, 10])
+            axes.xaxis.set_major_locator(LogLocator(subs=subs) if axes.get_xscale() == "log" else fewer)
+
+
+def _is_crowded(axes: Axes) -> bool:
+    low, high = axes.get_xlim()
+    shown = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+    boxes = [label.get_window_extent() for label in shown]
+    return any(right.x0 - left.x1 < 0.3 * left.height for left, right in pairwise(boxes))
 
 
 def first_count(runs: pd.DataFrame, *others: float) -> float:

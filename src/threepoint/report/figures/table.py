@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from threepoint.analysis import panels
 from threepoint.analysis.panels import Look
@@ -56,9 +57,12 @@ def solved_figure(runs: pd.DataFrame, groups: Sequence[Sequence[str]] = _GROUPS)
         for row, cells in zip(grid, shown, strict=True):
             sheet.draw_solved(row[column], cells, looks, left, _counts_in_paper(env, cells))
             row[column].label_outer()
+            if not cells:
+                sheet.mark_as_missing(row[column])
         grid[0][column].set_title(task_name(env))
     figure.supylabel("Seeds solved", size=9)
     panels.add_legend(figure, [looks[method] for method in _drawn(groups, tasks)])
+    sheet.thin_ticks(figure)
     return figure
 
 
@@ -72,14 +76,17 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
             for index, method in enumerate(method for method in pair if method in finished):
                 look = looks[method] | {"markevery": panels.staggered(3 * index)}
                 _draw_rewards(row[column], by_cell.get_group((env, method)), end, look, filled=index == 0)
+            if finished.keys().isdisjoint(pair):
+                sheet.mark_as_missing(row[column])
             row[column].axhline(threshold, **panels.THRESHOLD_LINE)
             row[column].set_xlim(0, end)
-            row[column].yaxis.set_major_formatter(panels.NUMBERS)
+            row[column].yaxis.set_major_formatter(EngFormatter(sep=""))
         panels.format_counts(grid[-1][column], "Episodes", log=False)
         grid[0][column].set_title(task_name(env))
     figure.supylabel("Return", size=9)
     threshold_line = {"label": "Threshold", **panels.THRESHOLD_LINE}
     panels.add_legend(figure, [*(looks[method] for method in _drawn(_PAIRS, tasks)), threshold_line])
+    sheet.thin_ticks(figure)
     return figure
 
 

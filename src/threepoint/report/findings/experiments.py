@@ -32,9 +32,10 @@ def variants(runs: pd.DataFrame, reference: str) -> Iterator[Variant]:
 
 
 def repeats(runs: pd.DataFrame) -> Iterator[Variant]:
-    """Each K of SMTP against the paper's K, and beside the paper's count."""
+    """Each K of SMTP against the paper's K, and beside the paper's count. One K alone shows no effect."""
     for env, task in runs.assign(method=runs["repeats"].astype(str)).groupby("env", sort=False):
-        for each in variants(task, str(defaults.repeats(env, "smtp"))):
+        finished = list(variants(task, str(defaults.repeats(env, "smtp"))))
+        for each in finished if len(finished) > 1 else ():
             yield replace(each, beside=beside_the_paper(task[task["method"] == each.name], env, "smtp"))
 
 
