@@ -15,7 +15,7 @@
 #relies-on("momentum-helps-importance-sampling", on-small-tasks(open, same, same))
 #relies-on("stp", on-small-tasks(agrees, open, open))
 #relies-on("stp-is", on-small-tasks(agrees, open, slower))
-#relies-on("smtp", on-small-tasks(slower, open, slower))
+#relies-on("smtp", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
 #relies-on("smtp-is", on-small-tasks(slower, slower, slower))
 #relies-on("beats-ars", on-small-tasks(fails, fails, fails))
 #relies-on("anchored-theory", holds)
@@ -31,13 +31,14 @@
   the two learn alike. On Swimmer, a co-author's way of tuning gives SMTP the paper's #facts.procedure.at("smtp on Swimmer") episodes,
   but it gives STP #facts.procedure.at("stp on Swimmer"), where the paper has #cell("Swimmer", "stp").paper.
   On Hopper and HalfCheetah most seeds of both methods miss the paper's thresholds, and augmented random search is faster.
+  On Ant and Humanoid no seed of SMTP comes near its threshold, after a much smaller search for its step.
   We have not contacted the paper's authors.
 ]
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
-    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The paper's methods have not yet
-    run on Ant and Humanoid, the two tasks on which it lays most weight. What we say of their training is about the other three.
+    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. On Ant and Humanoid, the two tasks on which
+    the paper lays most weight, only SMTP and one baseline have run. What we say of STP and of importance sampling is about the other three, the _small_ tasks.
   ]
 }
 
@@ -66,8 +67,8 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
 + *The paper's gap on Swimmer is not a gap between the methods in our runs.* Each of its two counts can be had, but by different
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. On Hopper few seeds of
-  either reach the threshold (@counts).
-+ *SMTP does not lead the baselines.* ARS needs fewer episodes on all three tasks (@counts).
+  either reach the threshold, and on Ant and Humanoid no seed of SMTP does (@counts).
++ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
 = Method
@@ -109,6 +110,7 @@ or, where a median is unknown, that of the _chance to win_: that a seed of one n
 ) <main>
 
 #let ours(task, method) = cell(task, method).ours
+#let threshold(task) = facts.table.find(row => row.task == task).threshold
 #let solved(task, method) = cell(task, method).solved.replace("/", " of ")
 *What reproduces.* @main sets our counts beside the paper's, and @solved shows every seed. All four three-point methods learn Swimmer on most seeds, and each
 solves Hopper and HalfCheetah on some, from nothing but comparisons of noisy returns. On Swimmer the counts of STP and STP-IS agree with the paper's,
@@ -118,17 +120,23 @@ and so do those of both forms of ARS and of NG-lin. SMTP's median there is lower
 SMTP's median on Swimmer is #ours("Swimmer", "smtp") episodes, against the paper's #cell("Swimmer", "smtp").paper, and it is slower in every unit.
 On HalfCheetah only #solved("HalfCheetah", "smtp") seeds solve the task in five times the paper's count. On Hopper #solved("Hopper", "smtp") do,
 and yet the rules leave that cell undecided: a robot that falls early uses few steps, so in the co-author's unit our budget is too short to
-exclude the paper's count. SMTP-IS is slower than the paper says on all three tasks.
+exclude the paper's count. SMTP-IS is slower than the paper says on all three small tasks.
+
+#assert.eq((solved("Ant", "smtp"), solved("Humanoid", "smtp")), ("0 of 10", "0 of 5"))
+#relies-on("comparable-on-humanoid", (Humanoid: open))
+*Ant and Humanoid.* No seed of SMTP solves either. On Ant it learns, but the median of the seeds' best returns is #cell("Ant", "smtp").best-return, where standing still earns about 1,000 and the threshold is #threshold("Ant").
+On Humanoid that median is #cell("Humanoid", "smtp").best-return of #threshold("Humanoid"), and the robot still falls. The rules leave both cells undecided, because in trial episodes our budget is no more than the paper's count.
 
 #relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
 #relies-on("ng-lin", on-small-tasks(agrees, slower, faster))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails))
+#relies-on("beats-trpo-nn", (HalfCheetah: fails))
 *The baselines* do not all match their counts either. The control's median is between 1.4 and 2 times the count that the paper cites, on Humanoid once it is given a
 longer budget (#facts.longer-control.Solved.replace("/", " of ") seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
-There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three tasks, even if their current point is not counted (@leads).
-Our NG-lin is far ahead of them on HalfCheetah, and the comparison is undecided on the other two tasks.
+There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
+On HalfCheetah our NG-lin and TRPO-nn are far ahead of them. With NG-lin the comparison is undecided on Swimmer and Hopper.
 
 #figure(
   plot("solved"),
@@ -156,7 +164,7 @@ Our NG-lin is far ahead of them on HalfCheetah, and the comparison is undecided 
 
 The paper derives this itself, in the proof of its Lemma A.1. These are the trial points of STP with the effective step, and the velocity has dropped out.
 When one of them is accepted, $x$ moves to $beta x + (1 - beta) z$. So $x$ is a moving average of the accepted points, with no effect on which
-points are tried. This holds for any function, however noisy. On all three tasks our tuning gave STP and SMTP the same effective step,
+points are tried. This holds for any function, however noisy. On the three small tasks our tuning gave STP and SMTP the same effective step,
 so their columns in @main describe one search, and their likeness is no further evidence. Where that step decays we take @anchored as the definition (@theory).
 
 What remains is that SMTP may be evaluated at $x$, as in the co-author's code, and an average can be a better policy than the last point. We measure that
@@ -189,7 +197,7 @@ than for STP can make its pair of counts. Neither is an effect of momentum. We c
 
 #relies-on("k-that-agree", on-small-tasks((), (), ()))
 #relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()))
-The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three tasks $K = 1$ solves
+The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three small tasks $K = 1$ solves
 the most seeds, although its lead is within chance, and on Swimmer a $K$ of 8 or 16 is slower beyond chance. An iteration costs $3 K$ episodes, and the steadier comparison does not repay that.
 
 #relies-on("sampling-that-differs", (Swimmer: (), Hopper: ()))
@@ -251,7 +259,9 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 *"You tuned our method badly."* Our searches are noisy, and on Swimmer they did miss a better setting. The best of ten constant steps, chosen after the fact on the seeds that judge it,
 has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper. Elsewhere hardly any setting came near on any seed: of SMTP's tuning runs,
 #search("Hopper").as-fast of #search("Hopper").runs on Hopper and #search("HalfCheetah").as-fast of #search("HalfCheetah").runs on HalfCheetah solved the task within the paper's count of trial episodes.
-#if "authors-2018" in facts.unfinished [We have not yet run the co-author's own grid on those two tasks.] A detail that the paper does not state could still matter.
+#if "authors-2018" in facts.unfinished [We have not yet run the co-author's own grid on those two tasks.]
+On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds, and always trained without the bonus for staying upright.
+Still, a smaller and a larger step than each winner did worse, and on Ant no trial solved the task in five times the paper's count. A detail that the paper does not state could still matter.
 
 *"You did not run our algorithm."* The co-author's code has constant steps, for which the printed and the anchored SMTP are the same, and @procedure runs the printed form.
 Our importance sampling is our own design, from the paper's short description. A verdict on STP-IS or SMTP-IS is about that design, and cannot judge the authors'.

@@ -141,10 +141,20 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
     assert len(cells) == 17 and all(cell.settings == resolve_settings(cell.env, "btp", {}) for cell in cells)
 
 
-def test_ars_is_ahead_on_the_three_finished_tasks_as_the_readme_says(found):
+def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     small = ["Swimmer", "Hopper", "HalfCheetah"]
-    assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold")
+    assert {premises(found)["beats-ars"][task] for task in small} == {"does not hold"}
     assert premises(found)["momentum-helps"] == dict.fromkeys(small, "one and the same search")
+
+
+@pytest.mark.parametrize("env", ["Ant2018-v0", "Humanoid2018-v0"])
+def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(published, env):
+    runs = finished_cell(published.runs[MAIN], env, "smtp")
+    assert (runs["best_return"] < 0.6 * runs["threshold"]).all()
+    assert (runs["trial_episodes"] <= paper_count(env, "smtp")).all()
+    trials = published.table("tuning", "trials").query("env == @env and method == 'smtp'")
+    winner = trials.query("rung == @FINAL and rank == 1").squeeze()
+    assert winner["at_edge"] == "[]" and not trials["reached"].any()
 
 
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):

@@ -75,7 +75,8 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         for row, pair in zip(grid, _PAIRS, strict=True):
             for index, method in enumerate(method for method in pair if method in finished):
                 look = looks[method] | {"markevery": panels.staggered(3 * index)}
-                _draw_rewards(row[column], by_cell.get_group((env, method)), end, look, filled=index == 0)
+                seeds = by_cell.get_group((env, method))
+                _draw_rewards(row[column], seeds, end, look, filled=method == pair[0])
             if finished.keys().isdisjoint(pair):
                 sheet.mark_as_missing(row[column])
             row[column].axhline(threshold, **panels.THRESHOLD_LINE)

@@ -50,6 +50,7 @@ def _cell(env: str, method: str, entry: Entry | None) -> dict[str, str]:
         "paper": _in_paper(env, method),
         "ours": median(entry.outcome),
         "solved": solved(entry.outcome),
+        "best-return": best_return(entry.outcome),
         "verdict": IN_A_WORD[entry.beside.pace] if entry.beside else "",
     }
 
