@@ -43,9 +43,9 @@ def test_a_cell_shows_its_median_or_a_bound_and_nothing_until_it_is_whole():
     ]
     swimmer, hopper, *_ = in_the_papers_shape(list(entries(pd.concat(runs))))
     shown = {method: list(texts.values()) for method, texts in swimmer["cells"].items()}
-    assert shown["stp"] == ["320", "330", "2/3", "agrees"]
-    assert shown["smtp"] == ["80", ">1,000", "1/3", "slower"]
-    assert shown["trpo-nn"] == ["not reached", ">700", "1/3", "undecided"]
+    assert shown["stp"] == ["320", "330", "2/3", "–", "agrees"]
+    assert shown["smtp"] == ["80", ">1,000", "1/3", "100", "slower"]
+    assert shown["trpo-nn"] == ["not reached", ">700", "1/3", "100", "undecided"]
     assert shown["cma-es"] == ["–", "not yet run", "", ""]
     assert hopper["threshold"] == "3,120"
 
