@@ -143,7 +143,7 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
 
 def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     small = ["Swimmer", "Hopper", "HalfCheetah"]
-    assert {premises(found)["beats-ars"][task] for task in small} == {"does not hold"}
+    assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold")
     assert premises(found)["momentum-helps"] == dict.fromkeys(small, "one and the same search")
 
 

@@ -140,11 +140,11 @@ class Context:
         if self._locks:
             self._save_batches()
         # A rung may share the runs that this very call has made for the rung before.
-        since = [batch for batch in self._batches.values() if Path(batch.marker).exists()]
         old = [
             batch
-            for batch in (*self._finished_batches(folder), *since)
+            for batch in (*self._finished_batches(folder), *self._batches.values())
             if all(run.folder in runs and runs[run.folder].digest == run.job.digest for run in batch.runs)
+            and Path(batch.marker).exists()
         ]
         self._batches |= {batch.stem: batch for batch in (*old, *new)}
         return list(dict.fromkeys(batch.marker for batch in (*old, *new)))

@@ -14,6 +14,7 @@ from threepoint.analysis import panels
 from threepoint.analysis.comparison import solved_table
 from threepoint.analysis.panels import Look
 from threepoint.analysis.solved import draw_staircase
+from threepoint.report.words.phrases import NOT_RUN
 
 _WIDTH = 6.45  # inches: that of the PDF's text
 _PAPERS_ROW = 1.17
@@ -55,7 +56,7 @@ def draw_solved(
 
 
 def mark_as_missing(axes: Axes) -> None:
-    axes.text(0.5, 0.4, "not yet run", color="0.45", size="small", ha="center", transform=axes.transAxes)
+    axes.text(0.5, 0.4, NOT_RUN, color="0.45", size="small", ha="center", transform=axes.transAxes)
 
 
 def thin_ticks(figure: Figure) -> None:

@@ -35,7 +35,9 @@ def repeats(runs: pd.DataFrame) -> Iterator[Variant]:
     """Each K of SMTP against the paper's K, and beside the paper's count. One K alone shows no effect."""
     for env, task in runs.assign(method=runs["repeats"].astype(str)).groupby("env", sort=False):
         finished = list(variants(task, str(defaults.repeats(env, "smtp"))))
-        for each in finished if len(finished) > 1 else ():
+        if len(finished) < 2:
+            continue
+        for each in finished:
             yield replace(each, beside=beside_the_paper(task[task["method"] == each.name], env, "smtp"))
 
 
