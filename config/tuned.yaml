@@ -25,6 +25,7 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
   - {envs: HalfCheetah2018-v0, methods: cma-es, settings: {sigma: 0.1}}
   - {envs: Ant2018-v0, methods: smtp, settings: {half_life: null, step: 0.000433}}
+  - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
   - {envs: Humanoid2018-v0, methods: stp, settings: {half_life: null, step: 0.000694}}
   - {envs: Humanoid2018-v0, methods: smtp, settings: {half_life: null, step: 0.000347}}
   - {envs: Swimmer-v5, methods: stp, settings: {half_life: null, step: 0.532}}
