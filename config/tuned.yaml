@@ -27,6 +27,7 @@ overrides:
   - {envs: Ant2018-v0, methods: smtp, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
   - {envs: Humanoid2018-v0, methods: stp, settings: {half_life: null, step: 0.000694}}
+  - {envs: Humanoid2018-v0, methods: stp-is, settings: {half_life: null, step: 0.00894}}
   - {envs: Humanoid2018-v0, methods: smtp, settings: {half_life: null, step: 0.000347}}
   - {envs: Humanoid2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.00447}}
   - {envs: Swimmer-v5, methods: stp, settings: {half_life: null, step: 0.532}}
