@@ -59,6 +59,11 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(results("importance"), caption: [SMTP-IS and two variants at its tuned step, with the columns of @repeats. Its fits round otherwise on another processor, so its seeds are other runs here than in @main.]) <importance>
 
+#figure(
+  results("bonus"),
+  caption: [SMTP on Humanoid, trained without the bonus for staying upright as in @main, and with it. The longer step is 0.0015, and the decaying one starts at 0.0045 with a `half_life` of 200. The columns are those of @repeats.],
+) <bonus>
+
 = The simulator <simulator>
 
 Our engine, the _lanes_, compiles MuJoCo's equations for one robot and plays several episodes in each instruction. From the same state, its step agrees with MuJoCo's to $10^(-8)$.

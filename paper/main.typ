@@ -11,13 +11,13 @@
 #let on-small-tasks(swimmer, hopper, cheetah) = (Swimmer: swimmer, Hopper: hopper, HalfCheetah: cheetah)
 #let (slower, faster, agrees, open) = ("slower than the paper", "faster than the paper", "agrees with the paper", "undecided")
 #let (holds, fails, same) = ("holds", "does not hold", "one and the same search")
-#relies-on("momentum-helps", on-small-tasks(same, same, same))
+#relies-on("momentum-helps", on-small-tasks(same, same, same) + (Humanoid: same))
 #relies-on("momentum-helps-importance-sampling", on-small-tasks(open, same, same))
-#relies-on("stp", on-small-tasks(agrees, open, open))
+#relies-on("stp", on-small-tasks(agrees, open, open) + (Humanoid: open))
 #relies-on("stp-is", on-small-tasks(agrees, open, slower))
 #relies-on("smtp", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
-#relies-on("smtp-is", on-small-tasks(slower, slower, slower))
-#relies-on("beats-ars", on-small-tasks(fails, fails, fails))
+#relies-on("smtp-is", on-small-tasks(slower, slower, slower) + (Ant: open, Humanoid: open))
+#relies-on("beats-ars", on-small-tasks(fails, fails, fails) + (Ant: open))
 #relies-on("anchored-theory", holds)
 #relies-on("printed-theory", fails)
 #relies-on("importance-sampling-gains", holds)
@@ -31,14 +31,14 @@
   the two learn alike. On Swimmer, a co-author's way of tuning gives SMTP the paper's #facts.procedure.at("smtp on Swimmer") episodes,
   but it gives STP #facts.procedure.at("stp on Swimmer"), where the paper has #cell("Swimmer", "stp").paper.
   On Hopper and HalfCheetah most seeds of both methods miss the paper's thresholds, and augmented random search is faster.
-  On Ant and Humanoid no seed of SMTP comes near its threshold, after a much smaller search for its step.
+  On Ant and Humanoid no seed of SMTP comes near the threshold, with or without importance sampling, after much smaller searches for the step.
   We have not contacted the paper's authors.
 ]
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
     *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. On Ant and Humanoid, the two tasks on which
-    the paper lays most weight, only SMTP and one baseline have run. What we say of STP and of importance sampling is about the other three, the _small_ tasks.
+    the paper lays most weight, only one baseline has run, and Ant still lacks the methods without momentum.
   ]
 }
 
@@ -80,7 +80,7 @@ their Hopper earns less than half. We train on our own fast implementation of Mu
 *Runs.* We keep the paper's thresholds, its momentum of 0.5, and its $K$, the number of episodes that are averaged for each point.
 The policy is linear and starts at zero, on observations normalised by their running statistics. As in ARS, the derivative-free methods train
 without the bonus for staying upright, or with part of it; evaluation always includes it. A seed has _solved_ its task once its policy
-averages the threshold over a hundred fresh episodes. Swimmer, Hopper and HalfCheetah get 30 seeds and at least twice the paper's count;
+averages the threshold over a hundred fresh episodes. The _small_ tasks, Swimmer, Hopper and HalfCheetah, get 30 seeds and at least twice the paper's count;
 Ant gets 10 seeds and Humanoid 5, and one and a half times the count. The paper copies its baselines' counts from @ars. We run
 them ourselves, and add CMA-ES @cma, which a practitioner might try first.
 
@@ -116,16 +116,19 @@ or, where a median is unknown, that of the _chance to win_: that a seed of one n
 solves Hopper and HalfCheetah on some, from nothing but comparisons of noisy returns. On Swimmer the counts of STP and STP-IS agree with the paper's,
 and so do those of both forms of ARS and of NG-lin. SMTP's median there is lower than those of ARS V2-t and NG-lin, as it is in the paper.
 
-*What does not.* In the paper SMTP needs between a seventh and a third of STP's episodes on these tasks. In our runs their curves lie on top of each other (@rewards).
+*What does not.* In the paper SMTP needs between a seventh and a third of STP's episodes on the small tasks. In our runs their curves lie on top of each other (@rewards).
 SMTP's median on Swimmer is #ours("Swimmer", "smtp") episodes, against the paper's #cell("Swimmer", "smtp").paper, and it is slower in every unit.
 On HalfCheetah only #solved("HalfCheetah", "smtp") seeds solve the task in five times the paper's count. On Hopper #solved("Hopper", "smtp") do,
 and yet the rules leave that cell undecided: a robot that falls early uses few steps, so in the co-author's unit our budget is too short to
 exclude the paper's count. SMTP-IS is slower than the paper says on all three small tasks.
 
-#assert.eq((solved("Ant", "smtp"), solved("Humanoid", "smtp")), ("0 of 10", "0 of 5"))
+#let best(task, method) = cell(task, method).best-return
+#for method in ("smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
 #relies-on("comparable-on-humanoid", (Humanoid: open))
-*Ant and Humanoid.* No seed of SMTP solves either. On Ant it learns, but the median of the seeds' best returns is #cell("Ant", "smtp").best-return, where standing still earns about 1,000 and the threshold is #threshold("Ant").
-On Humanoid that median is #cell("Humanoid", "smtp").best-return of #threshold("Humanoid"), and the robot still falls. The rules leave both cells undecided, because in trial episodes our budget is no more than the paper's count.
+*Ant and Humanoid.* No seed of SMTP or SMTP-IS solves either. On Ant they learn, but the medians of the seeds' best returns are #best("Ant", "smtp") and #best("Ant", "smtp-is"),
+where standing still earns about 1,000 and the threshold is #threshold("Ant"). On Humanoid they are #best("Humanoid", "smtp") and #best("Humanoid", "smtp-is") of #threshold("Humanoid"), and the robot still falls.
+The paper stresses Humanoid, where its SMTP solves the task and its STP does not. Our STP gets as far there as our SMTP, to #best("Humanoid", "stp").
+The rules leave these counts undecided, because in trial episodes our budget is no more than the paper's count.
 
 #relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
@@ -137,6 +140,7 @@ longer budget (#facts.longer-control.Solved.replace("/", " of ") seeds in #facts
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
 There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
 On HalfCheetah our NG-lin and TRPO-nn are far ahead of them. With NG-lin the comparison is undecided on Swimmer and Hopper.
+So is that with ARS on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
 
 #figure(
   plot("solved"),
@@ -164,7 +168,7 @@ On HalfCheetah our NG-lin and TRPO-nn are far ahead of them. With NG-lin the com
 
 The paper derives this itself, in the proof of its Lemma A.1. These are the trial points of STP with the effective step, and the velocity has dropped out.
 When one of them is accepted, $x$ moves to $beta x + (1 - beta) z$. So $x$ is a moving average of the accepted points, with no effect on which
-points are tried. This holds for any function, however noisy. On the three small tasks our tuning gave STP and SMTP the same effective step,
+points are tried. This holds for any function, however noisy. On the three small tasks and on Humanoid our tuning gave STP and SMTP the same effective step,
 so their columns in @main describe one search, and their likeness is no further evidence. Where that step decays we take @anchored as the definition (@theory).
 
 What remains is that SMTP may be evaluated at $x$, as in the co-author's code, and an average can be a better policy than the last point. We measure that
@@ -260,8 +264,9 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper. Elsewhere hardly any setting came near on any seed: of SMTP's tuning runs,
 #search("Hopper").as-fast of #search("Hopper").runs on Hopper and #search("HalfCheetah").as-fast of #search("HalfCheetah").runs on HalfCheetah solved the task within the paper's count of trial episodes.
 #if "authors-2018" in facts.unfinished [We have not yet run the co-author's own grid on those two tasks.]
-On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds, and always trained without the bonus for staying upright.
-Still, a smaller and a larger step than each winner did worse, and on Ant no trial solved the task in five times the paper's count. A detail that the paper does not state could still matter.
+On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds. On Ant a smaller and a larger step than the winner did worse, and no trial of SMTP solved the task in five times the paper's count.
+On Humanoid two seeds of one step differ as much as the steps do. The paper does not say that it leaves out the bonus for staying upright, so there we also ran SMTP with it, at two constant steps and a decaying one (@bonus).
+At the tuned step that raised the return, but no seed earned an eighth of the threshold. A detail that the paper does not state could still matter.
 
 *"You did not run our algorithm."* The co-author's code has constant steps, for which the printed and the anchored SMTP are the same, and @procedure runs the printed form.
 Our importance sampling is our own design, from the paper's short description. A verdict on STP-IS or SMTP-IS is about that design, and cannot judge the authors'.

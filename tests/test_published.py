@@ -22,6 +22,7 @@ from threepoint.report.findings.stored import Findings, find
 from threepoint.report.pages import outdated_pages
 from threepoint.report.paper_table import SWIMMER, paper_count, task_name
 from threepoint.report.published import (
+    BONUS,
     BTP_ABLATION,
     BTP_SAME_POLICY,
     BTP_TARGETS,
@@ -143,18 +144,40 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
 
 def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     small = ["Swimmer", "Hopper", "HalfCheetah"]
-    assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold")
-    assert premises(found)["momentum-helps"] == dict.fromkeys(small, "one and the same search")
+    assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold") | {"Ant": "undecided"}
+    assert premises(found)["momentum-helps"] == dict.fromkeys([*small, "Humanoid"], "one and the same search")
 
 
+@pytest.mark.parametrize("method", ["smtp", "smtp-is"])
 @pytest.mark.parametrize("env", ["Ant2018-v0", "Humanoid2018-v0"])
-def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(published, env):
-    runs = finished_cell(published.runs[MAIN], env, "smtp")
+def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(published, env, method):
+    runs = finished_cell(published.runs[MAIN], env, method)
     assert (runs["best_return"] < 0.6 * runs["threshold"]).all()
-    assert (runs["trial_episodes"] <= paper_count(env, "smtp")).all()
-    trials = published.table("tuning", "trials").query("env == @env and method == 'smtp'")
+    assert (runs["trial_episodes"] <= paper_count(env, method)).all()
+    trials = published.table("tuning", "trials").query("env == @env and method == @method")
     winner = trials.query("rung == @FINAL and rank == 1").squeeze()
     assert winner["at_edge"] == "[]" and not trials["reached"].any()
+
+
+def test_seeds_differ_as_much_as_steps_on_humanoid_as_the_prose_says(published):
+    trials = published.table("tuning", "trials").query("env == 'Humanoid2018-v0' and method == 'smtp'")
+    returns = trials.pivot_table("best_return_mean", index="trial", columns="seeds")
+    of_seeds, of_steps = ((returns.max(axis=axis) - returns.min(axis=axis)).max() for axis in (1, 0))
+    assert of_seeds >= of_steps
+
+
+def test_the_bonus_helps_on_humanoid_but_far_too_little_as_the_prose_says(published):
+    runs = published.runs[BONUS]
+    best = runs.groupby("method")["best_return"]
+    assert best.min()["bonus"] > best.max()["smtp"]
+    assert (runs["best_return"] < runs["threshold"] / 8).all()
+
+
+def test_most_successes_of_ars_on_ant_lie_beyond_the_budget_of_smtp_is_as_the_prose_says(published):
+    ars, smtp_is = (
+        finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in ("ars-v2t", "smtp-is")
+    )
+    assert ars["episodes_to_threshold"].median() > smtp_is["budget"].max()
 
 
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):

@@ -68,6 +68,7 @@ class Findings(BaseModel):
     averaging_by_momentum: list[averaging.Averaging]
     repeats: list[experiments.Variant]
     importance: list[experiments.Variant]
+    bonus: list[experiments.Variant]
 
     engines: list[agreement.Twice]  # MuJoCo, and then the lanes
     task_versions: list[agreement.Twice]  # 2018, and then -v5
@@ -122,6 +123,7 @@ def find(published: Published) -> Findings:
         averaging_by_momentum=list(averaging.by_momentum(runs[studies.MOMENTUM])),
         repeats=list(experiments.repeats(runs[studies.REPEATS])),
         importance=list(experiments.variants(runs[studies.IMPORTANCE], "smtp-is")),
+        bonus=list(experiments.variants(runs[studies.BONUS], "smtp")),
         engines=list(agreement.twice(published.made_by_mujoco(), runs[studies.ENGINES])),
         task_versions=list(agreement.twice(main, runs[studies.ON_V5])),
         replays=list(agreement.replays(main, published.table(studies.MAIN, "replayed"))),

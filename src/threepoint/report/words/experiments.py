@@ -14,6 +14,9 @@ from threepoint.report.words.table import IN_A_WORD
 _VARIANTS = {
     "uniform": "Uniform sampling in the same basis",
     "as-printed": "The algorithm as printed",
+    "bonus": "With the bonus",
+    "bonus-long-step": "With the bonus and a longer step",
+    "bonus-decaying-step": "With the bonus and a decaying step",
     "no-stints": "With whole episodes",
     "no-slowness": "With one step for all inputs",
     "no-screening": "Without screening",
