@@ -61,7 +61,7 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   results("bonus"),
-  caption: [SMTP on Humanoid, trained without the bonus for staying upright as in @main, and with it. The longer step is 0.0015, and the decaying one starts at 0.0045 with a `half_life` of 200. The columns are those of @repeats.],
+  caption: [SMTP on Humanoid, trained without the bonus for staying upright as in @main, and with it. The longer step is 0.0015, and the decaying one starts at 0.0045 with a `half_life` of 200. The columns are those of @repeats. Two seeds that miss are a tie, so only the returns differ.],
 ) <bonus>
 
 = The simulator <simulator>

@@ -12,9 +12,9 @@
 #let (slower, faster, agrees, open) = ("slower than the paper", "faster than the paper", "agrees with the paper", "undecided")
 #let (holds, fails, same) = ("holds", "does not hold", "one and the same search")
 #relies-on("momentum-helps", on-small-tasks(same, same, same) + (Humanoid: same))
-#relies-on("momentum-helps-importance-sampling", on-small-tasks(open, same, same))
+#relies-on("momentum-helps-importance-sampling", on-small-tasks(open, same, same) + (Humanoid: same))
 #relies-on("stp", on-small-tasks(agrees, open, open) + (Humanoid: open))
-#relies-on("stp-is", on-small-tasks(agrees, open, slower))
+#relies-on("stp-is", on-small-tasks(agrees, open, slower) + (Humanoid: open))
 #relies-on("smtp", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
 #relies-on("smtp-is", on-small-tasks(slower, slower, slower) + (Ant: open, Humanoid: open))
 #relies-on("beats-ars", on-small-tasks(fails, fails, fails) + (Ant: open))
@@ -37,8 +37,8 @@
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
-    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. On Ant and Humanoid, the two tasks on which
-    the paper lays most weight, only one baseline has run, and Ant still lacks the methods without momentum.
+    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The cells that @main lacks are on Ant and Humanoid, the two tasks on which
+    the paper lays most weight. Ant still lacks the methods without momentum.
   ]
 }
 
@@ -130,7 +130,7 @@ where standing still earns about 1,000 and the threshold is #threshold("Ant"). O
 The paper stresses Humanoid, where its SMTP solves the task and its STP does not. Our STP gets as far there as our SMTP, to #best("Humanoid", "stp").
 The rules leave these counts undecided, because in trial episodes our budget is no more than the paper's count.
 
-#relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees))
+#relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees) + (Humanoid: open))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
 #relies-on("ng-lin", on-small-tasks(agrees, slower, faster))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails))
@@ -140,7 +140,7 @@ longer budget (#facts.longer-control.Solved.replace("/", " of ") seeds in #facts
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
 There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
 On HalfCheetah our NG-lin and TRPO-nn are far ahead of them. With NG-lin the comparison is undecided on Swimmer and Hopper.
-So is that with ARS on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
+With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
 
 #figure(
   plot("solved"),
@@ -265,7 +265,7 @@ has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer
 #search("Hopper").as-fast of #search("Hopper").runs on Hopper and #search("HalfCheetah").as-fast of #search("HalfCheetah").runs on HalfCheetah solved the task within the paper's count of trial episodes.
 #if "authors-2018" in facts.unfinished [We have not yet run the co-author's own grid on those two tasks.]
 On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds. On Ant a smaller and a larger step than the winner did worse, and no trial of SMTP solved the task in five times the paper's count.
-On Humanoid two seeds of one step differ as much as the steps do. The paper does not say that it leaves out the bonus for staying upright, so there we also ran SMTP with it, at two constant steps and a decaying one (@bonus).
+On Humanoid two seeds of one step differ as much as the steps do, and ARS V1-t and CMA-ES, after searches as small, get no further than SMTP: their best returns are #best("Humanoid", "ars-v1t") and #best("Humanoid", "cma-es"). The paper does not say that it leaves out the bonus for staying upright, so there we also ran SMTP with it, at two constant steps and a decaying one (@bonus).
 At the tuned step that raised the return, but no seed earned an eighth of the threshold. A detail that the paper does not state could still matter.
 
 *"You did not run our algorithm."* The co-author's code has constant steps, for which the printed and the anchored SMTP are the same, and @procedure runs the printed form.

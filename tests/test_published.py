@@ -166,6 +166,13 @@ def test_seeds_differ_as_much_as_steps_on_humanoid_as_the_prose_says(published):
     assert of_seeds >= of_steps
 
 
+def test_the_other_small_searches_get_no_further_on_humanoid_as_the_prose_says(published):
+    def best_return(method):
+        return finished_cell(published.runs[MAIN], "Humanoid2018-v0", method)["best_return"].median()
+
+    assert max(best_return("ars-v1t"), best_return("cma-es")) <= best_return("smtp")
+
+
 def test_the_bonus_helps_on_humanoid_but_far_too_little_as_the_prose_says(published):
     runs = published.runs[BONUS]
     best = runs.groupby("method")["best_return"]
