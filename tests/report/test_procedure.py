@@ -48,6 +48,16 @@ def test_the_mean_curve_waits_for_the_slowest_of_the_first_five_seeds():
     assert smtp.settings == {"step": 0.32, "momentum": 0.9, "K": 2}
 
 
+def test_the_finalists_are_each_methods_best_and_those_near_the_threshold():
+    highest = {"stp": {1: 200, 2: 250, 4: 100}, "smtp": {1: 276, 2: 277, 4: 320}}  # 85 % of 325 is 276.25
+    found = [
+        trial._replace(returns=np.full_like(trial.returns, highest[trial.cell.method][trial.cell.repeats]))
+        for trial in trials("authors-2018", lambda *_: 60, "stp-0.16-probe-0.01, smtp-0.32-beta-0.9")
+    ]
+    chosen = [(trial.cell.method, trial.cell.repeats) for trial in procedure.finalists(found)]
+    assert chosen == [("stp", 2), ("smtp", 2), ("smtp", 4)]
+
+
 def test_each_change_removes_the_advantage_that_it_should():
     def crossing(cell, _):
         step = cell.settings["step"] / (1 - cell.settings.get("momentum", 0))

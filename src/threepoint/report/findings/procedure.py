@@ -21,9 +21,12 @@ METHODS = "stp", "smtp"
 DRAWS = 1000
 SEEDS_IN_A_MEAN = 5  # as in the paper's table
 STP_STEPS = 0.01, 0.16  # the ends of its grid in the co-author's code
+NEAR = 0.15  # a mean curve that comes within this share of the threshold makes its setting a finalist
 
 Array = NDArray[np.float64]
 Seeds = NDArray[np.int64]
+
+_FIRST_SEEDS = np.arange(SEEDS_IN_A_MEAN)[np.newaxis]
 
 
 class Trial(NamedTuple):
@@ -88,19 +91,32 @@ class Best:
     highest_mean: float
 
 
+def _highest_mean(trial: Trial) -> float:
+    return float(np.nanmax(trial.returns[:SEEDS_IN_A_MEAN].mean(axis=0)))
+
+
+def _best(own: Sequence[Trial]) -> Trial:
+    return min(own, key=lambda trial: (of_the_mean_curve(trial, _FIRST_SEEDS).item(), -_highest_mean(trial)))
+
+
+def finalists(grid: Sequence[Trial]) -> Iterator[Trial]:
+    """The settings of a cheaply evaluated grid that are run again with the authors' evaluation."""
+    for method in METHODS:
+        own = [trial for trial in grid if trial.cell.method == method]
+        best = _best(own)
+        for trial in own:
+            if trial is best or _highest_mean(trial) >= (1 - NEAR) * trial.setting("threshold"):
+                yield trial
+
+
 def best_settings(env: str, grid: Sequence[Trial]) -> Iterator[Best]:
-    first = np.arange(SEEDS_IN_A_MEAN)[np.newaxis]
-
-    def highest_mean(trial: Trial) -> float:
-        return float(np.nanmax(trial.returns[first[0]].mean(axis=0)))
-
     for method, other in zip(METHODS, ("probe_step", "momentum"), strict=True):
         own = [trial for trial in grid if trial.cell.method == method]
-        best = min(own, key=lambda trial: (of_the_mean_curve(trial, first).item(), -highest_mean(trial)))
-        by_own_counts = min(mean_of_own_counts(trial, first).item() for trial in own)
+        best = _best(own)
+        by_own_counts = min(mean_of_own_counts(trial, _FIRST_SEEDS).item() for trial in own)
         settings = {"step": best.setting("step"), other: best.setting(other), "K": best.cell.repeats}
-        count = of_the_mean_curve(best, first).item()
-        yield Best(env, method, count, by_own_counts, settings, highest_mean(best))
+        count = of_the_mean_curve(best, _FIRST_SEEDS).item()
+        yield Best(env, method, count, by_own_counts, settings, _highest_mean(best))
 
 
 @dataclass(frozen=True)
