@@ -30,7 +30,7 @@ from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.training.loop import Run, task_of
 
-RECORD = Path(__file__).parents[1] / "results/published/btp-design/runs.csv"
+RECORD = Path(__file__).parents[1] / "results/published/btp-design/runs.csv.gz"
 
 
 class SharedEngine:

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -252,6 +253,12 @@ def test_the_papers_counts_on_swimmer_come_from_different_procedures_as_the_pros
     assert theirs.stp.high < 320 == pytest.approx(further.stp.value, rel=0.1)
     assert max(rung.ratio.value for rung in found.ladder) <= 1.25
     assert max(theirs.ratio.high, stated.ratio.high) < 4 < further.ratio.high
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="only git knows which files are committed")
+def test_all_that_is_published_stays_under_40_megabytes():
+    committed = subprocess.check_output(["git", "ls-files"], cwd=PUBLISHED, text=True).splitlines()
+    assert 0 < sum(path.stat().st_size for name in committed if (path := PUBLISHED / name).exists()) < 40e6
 
 
 def test_the_published_runs_stay_small():

@@ -10,7 +10,7 @@ from forked import run_module
 
 ROOT = Path(__file__).parents[2]
 THEORY = Path("results/published/theory/tables")
-SOURCES = ["*/study.json", "*/runs-*.tar.gz", "tuning/tables/trials.csv", "btp-design/runs.csv"]
+SOURCES = ["*/study.json", "*/runs-*.tar.gz", "tuning/tables/trials.csv", "btp-design/runs.csv.gz"]
 SOURCES += ["*/tables/replayed.csv", "*/tables/mujoco.csv"]
 WORDS = ["README.md", "paper/facts.json", *(page.relative_to(ROOT) for page in ROOT.glob("docs/*.md"))]
 
@@ -77,8 +77,8 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
     assert {"published_runs", "findings", "words", "experiments", "pdf", "pages"} <= rules
     assert not {"published_theory", "published_tuning"} & rules
 
-    (checkout / "results/published/btp-design/runs.csv").unlink()
-    assert "btp-design/runs.csv" in paper(checkout, "-n", status=1)[0]
+    (checkout / "results/published/btp-design/runs.csv.gz").unlink()
+    assert "btp-design/runs.csv.gz" in paper(checkout, "-n", status=1)[0]
 
 
 def test_without_the_published_runs_it_says_so(checkout):

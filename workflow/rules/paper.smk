@@ -92,7 +92,7 @@ rule findings:
         f"{PUBLISHED}/tuning/tables/trials.csv",
         f"{PUBLISHED}/replication/tables/replayed.csv",
         f"{PUBLISHED}/engines-v5/tables/mujoco.csv",
-        f"{PUBLISHED}/btp-design/runs.csv",
+        f"{PUBLISHED}/btp-design/runs.csv.gz",
     output:
         f"{REPORT}/findings.json",
     log:

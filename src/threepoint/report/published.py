@@ -37,4 +37,4 @@ class Published:
         return self.table(ENGINES, "mujoco")
 
     def btp_design(self) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "btp-design" / "runs.csv")
+        return pd.read_csv(self.folder / "btp-design" / "runs.csv.gz")
