@@ -35,8 +35,13 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   results("best-settings", text-columns: 2),
-  caption: [The authors' procedure on seeds 0 to 4, in the co-author's unit. The last column reads the count another way, as the lowest mean of the five seeds' own counts.],
+  caption: [The authors' procedure on seeds 0 to 4, in the co-author's unit; ∞ means that the threshold was not reached. The last column reads the count another way, as the lowest mean of the five seeds' own counts.],
 )
+
+#figure(
+  results("small-step"),
+  caption: [SMTP on Hopper with our tuned setting, and with the best of the co-author's grid: a constant step of 0.01, without any of the bonus for staying upright. The seeds, 10 to 39, chose neither. The columns are those of @repeats.],
+) <small-step>
 
 #figure(results("ladder", text-columns: 1), caption: [The numbers of @ladder: the median over the draws, and their middle 95 %.])
 

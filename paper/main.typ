@@ -30,14 +30,15 @@
   The gain from momentum does not reproduce: SMTP tries exactly the points that STP tries with a longer step, and with equal tuning
   the two learn alike. On Swimmer, a co-author's way of tuning gives SMTP the paper's #facts.procedure.at("smtp on Swimmer") episodes,
   but it gives STP #facts.procedure.at("stp on Swimmer"), where the paper has #cell("Swimmer", "stp").paper.
-  On Hopper and HalfCheetah most seeds of both methods miss the paper's thresholds, and augmented random search is faster.
+  On Hopper and HalfCheetah most seeds of both methods miss the paper's thresholds, and augmented random search is faster,
+  although on Hopper the co-author's grid has a setting that narrows the gap.
   On Ant and Humanoid no seed of SMTP comes near the threshold, with or without importance sampling, after much smaller searches for the step.
   We have not contacted the paper's authors.
 ]
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
-    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The cells that @main lacks are on Ant and Humanoid, the two tasks on which
+    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The cells that @main lacks are all on Ant and Humanoid, the two tasks on which
     the paper lays most weight. Ant still lacks the methods without momentum.
   ]
 }
@@ -68,7 +69,7 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. On Hopper few seeds of
   either reach the threshold, and on Ant and Humanoid no seed of SMTP does (@counts).
-+ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah (@counts).
++ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin does on Ant (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
 = Method
@@ -132,14 +133,16 @@ The rules leave these counts undecided, because in trial episodes our budget is 
 
 #relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees) + (Humanoid: open))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
-#relies-on("ng-lin", on-small-tasks(agrees, slower, faster))
-#relies-on("beats-ng-lin", on-small-tasks(open, open, fails))
-#relies-on("beats-trpo-nn", (HalfCheetah: fails))
+#relies-on("ng-lin", on-small-tasks(agrees, slower, faster) + (Ant: faster))
+#relies-on("beats-ng-lin", on-small-tasks(open, open, fails) + (Ant: fails))
+#relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails))
+#relies-on("trpo-nn", on-small-tasks(faster, faster, faster))
 *The baselines* do not all match their counts either. The control's median is between 1.4 and 2 times the count that the paper cites, on Humanoid once it is given a
 longer budget (#facts.longer-control.Solved.replace("/", " of ") seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
 There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
-On HalfCheetah our NG-lin and TRPO-nn are far ahead of them. With NG-lin the comparison is undecided on Swimmer and Hopper.
+Our TRPO-nn is far ahead of them on Hopper and HalfCheetah, and our NG-lin on HalfCheetah and on Ant, where #solved("Ant", "ng-lin") of its seeds succeed, with a median of #ours("Ant", "ng-lin").
+The comparison is undecided with NG-lin on Swimmer and Hopper, and with TRPO-nn on Swimmer, which it solves although the paper says that it does not.
 With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
 
 #figure(
@@ -189,6 +192,10 @@ close to the paper's, and SMTP's is #facts.ladder.at("further seeds").smtp. No p
 Chance alone can do more. One seed that misses holds a mean curve below the threshold, so the ratio of two such counts is very unsteady, and on the further seeds
 the paper's ratio of four lies within the middle 95 % of the draws. So unlucky seeds can make the paper's ratio, and a wider choice of settings for SMTP
 than for STP can make its pair of counts. Neither is an effect of momentum. We cannot tell whether either occurred, nor whether this code made the table.
+
+#assert.eq(facts.procedure.at("smtp on Hopper"), "∞")
+On Hopper the same procedure gives STP #facts.procedure.at("stp on Hopper"), near the paper's #cell("Hopper", "stp").paper. No mean curve of SMTP reaches the threshold, although its best setting runs well past the paper's #cell("Hopper", "smtp").paper,
+and three of that setting's five seeds get there sooner than that. SMTP has half of STP's budget here, so this is no lead for STP.
 
 #figure(
   plot("procedure"),
@@ -260,10 +267,17 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 
 #let search(task) = facts.searches.at("smtp on " + task)
 #assert.eq(facts.best-step.smtp.verdict, "slower")
-*"You tuned our method badly."* Our searches are noisy, and on Swimmer they did miss a better setting. The best of ten constant steps, chosen after the fact on the seeds that judge it,
-has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper. Elsewhere hardly any setting came near on any seed: of SMTP's tuning runs,
-#search("Hopper").as-fast of #search("Hopper").runs on Hopper and #search("HalfCheetah").as-fast of #search("HalfCheetah").runs on HalfCheetah solved the task within the paper's count of trial episodes.
-#if "authors-2018" in facts.unfinished [We have not yet run the co-author's own grid on those two tasks.]
+#relies-on("small-steps", (open, open, open))
+#relies-on("small-steps-that-differ", (Hopper: ()))
+#let seeds(variant) = facts.small-step.at(variant).Solved.replace("/", " of ")
+*"You tuned our method badly."* Our searches are noisy, and they did miss better settings. On Swimmer the best of ten constant steps, chosen after the fact on the seeds that judge it,
+has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper.
+On Hopper the best step of the co-author's grid lies in a corner of our search. On further seeds it doubles the median best return of our winner, and solves #seeds("small-step") seeds where that solves #seeds("smtp") (@small-step).
+With the grid's $K$ of 2, where the paper states 4, it solves #seeds("small-step-k2"). That is ahead of NG-lin, and no longer behind ARS beyond chance, so @main understates what a three-point method can do there.
+None of these seeds is within the paper's count of trial episodes, but six are in the co-author's unit.
+On HalfCheetah #search("HalfCheetah").as-fast of SMTP's #search("HalfCheetah").runs tuning runs solved the task within the paper's count of trial episodes.
+#if "authors-2018" in facts.unfinished [We have not yet run the co-author's grid there, and it too may hold a better setting.]
+
 On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds. On Ant a smaller and a larger step than the winner did worse, and no trial of SMTP solved the task in five times the paper's count.
 On Humanoid two seeds of one step differ as much as the steps do, and ARS V1-t and CMA-ES, after searches as small, get no further than SMTP: their best returns are #best("Humanoid", "ars-v1t") and #best("Humanoid", "cma-es"). The paper does not say that it leaves out the bonus for staying upright, so there we also ran SMTP with it, at two constant steps and a decaying one (@bonus).
 At the tuned step that raised the return, but no seed earned an eighth of the threshold. A detail that the paper does not state could still matter.

@@ -16,23 +16,26 @@ from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.config.settings import resolve_settings
 from threepoint.errors import UserError
 from threepoint.report.findings.averaging import median_gain
-from threepoint.report.findings.cells import Outcome, finished_cell
+from threepoint.report.findings.cells import Outcome, chance_of_fewer, finished_cell
 from threepoint.report.findings.premises import premises
-from threepoint.report.findings.procedure import STP_STEPS
-from threepoint.report.findings.stored import Findings, find
+from threepoint.report.findings.procedure import STP_STEPS, finalists
+from threepoint.report.findings.stored import Findings, find, grids
 from threepoint.report.pages import outdated_pages
 from threepoint.report.paper_table import SWIMMER, paper_count, task_name
 from threepoint.report.published import (
+    AUTHORS,
     BONUS,
     BTP_ABLATION,
     BTP_SAME_POLICY,
     BTP_TARGETS,
     BTP_WALKER,
     ENGINES,
+    FINALISTS,
     FURTHER_SEEDS,
     MAIN,
     MOMENTUM,
     ON_V5,
+    SMALL_STEP,
     Published,
 )
 from threepoint.report.words.blocks import blocks
@@ -137,6 +140,13 @@ def test_the_lanes_repeat_the_very_cells_that_mujoco_made(published):
     assert published.cells(ENGINES) == small
 
 
+def test_the_finalists_are_those_of_the_finished_grids_with_the_authors_evaluation(published):
+    evaluation = {"curve_every": 5, "curve_episodes": 100}
+    screened = [grid for env, grid in grids(published, AUTHORS).items() if env != SWIMMER]
+    chosen = [trial.cell for grid in screened for trial in finalists(grid)]
+    assert published.cells(FINALISTS) == [replace(c, settings=c.settings | evaluation) for c in chosen]
+
+
 def test_btp_is_reported_with_the_defaults_that_it_ships(published):
     studies = BTP_TARGETS, FURTHER_SEEDS, BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER
     cells = [cell for study in studies for cell in published.cells(study) if cell.name == "btp"]
@@ -186,6 +196,33 @@ def test_most_successes_of_ars_on_ant_lie_beyond_the_budget_of_smtp_is_as_the_pr
         finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in ("ars-v2t", "smtp-is")
     )
     assert ars["episodes_to_threshold"].median() > smtp_is["budget"].max()
+
+
+def test_the_authors_procedure_on_hopper_ends_as_the_prose_says(found, published):
+    env = "Hopper2018-v0"
+    stp, smtp = (each for each in found.best_settings if each.env == env)
+    assert stp.count == pytest.approx(paper_count(env, "stp"), rel=0.3)
+    assert smtp.settings == {"step": 0.01, "momentum": 0.5, "K": 2}
+    (trial,) = (each for each in grids(published, FINALISTS)[env] if each.cell.method == "smtp")
+    spent, count = trial.spent["paper_episodes"], paper_count(env, "smtp")
+    assert spent[:, -1].mean() > 1.5 * count
+    assert ((trial.returns >= trial.setting("threshold")) & (spent < count)).any(axis=1).sum() == 3
+
+
+def test_the_grids_step_on_hopper_stands_as_the_prose_says(published):
+    env = "Hopper2018-v0"
+    ours, at_four, at_two = (
+        finished_cell(published.runs[SMALL_STEP], env, name)
+        for name in ("smtp", "small-step", "small-step-k2")
+    )
+    assert at_four["best_return"].median() / ours["best_return"].median() == pytest.approx(2, abs=0.2)
+    assert at_two["trial_episodes_to_threshold"].min() > paper_count(env, "smtp")
+    assert (at_two["paper_episodes_to_threshold"] <= paper_count(env, "smtp")).sum() == 6
+    ars, ng_lin = (
+        chance_of_fewer(at_two, finished_cell(published.runs[MAIN], env, name))
+        for name in ("ars-v2t", "ng-lin")
+    )
+    assert ars.value < 0.5 < ars.high and ng_lin.low > 0.5
 
 
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):

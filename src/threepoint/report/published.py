@@ -11,6 +11,7 @@ from threepoint.study.plan import Cell, Study
 
 LONGER_CONTROL, AUTHORS, LADDER = "control-2018", "authors-2018", "ladder-2018"
 REPEATS, MOMENTUM, IMPORTANCE, BONUS = "k-2018", "momentum-2018", "importance-2018", "bonus-2018"
+FINALISTS, SMALL_STEP = "finalists-2018", "small-step-2018"
 ENGINES, ON_V5 = "engines-v5", "table-v5"
 BTP_TARGETS, FURTHER_SEEDS = "btp-2018", "btp-seeds"
 BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER = "btp-control-2018", "btp-ablation-2018", "btp-unseen"

@@ -31,14 +31,19 @@ def variants(runs: pd.DataFrame, reference: str) -> Iterator[Variant]:
             )
 
 
+def beside_smtps_count(runs: pd.DataFrame, reference: str) -> Iterator[Variant]:
+    """Variants of SMTP, each with a verdict on the paper's count."""
+    for each in variants(runs, reference):
+        cell = runs[(runs["env"] == each.env) & (runs["method"] == each.name)]
+        yield replace(each, beside=beside_the_paper(cell, each.env, "smtp"))
+
+
 def repeats(runs: pd.DataFrame) -> Iterator[Variant]:
     """Each K of SMTP against the paper's K, and beside the paper's count. One K alone shows no effect."""
     for env, task in runs.assign(method=runs["repeats"].astype(str)).groupby("env", sort=False):
-        finished = list(variants(task, str(defaults.repeats(env, "smtp"))))
-        if len(finished) < 2:
-            continue
-        for each in finished:
-            yield replace(each, beside=beside_the_paper(task[task["method"] == each.name], env, "smtp"))
+        finished = list(beside_smtps_count(task, str(defaults.repeats(env, "smtp"))))
+        if len(finished) > 1:
+            yield from finished
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,8 @@ def premises(found: Findings) -> dict[str, Any]:
         "engines-agree": bool(share and share.low < 0.5 < share.high),
         "k-that-differ": _differing(found.repeats),
         "sampling-that-differs": _differing(found.importance),
+        "small-steps-that-differ": _differing(found.small_step),
+        "small-steps": [each.beside and each.beside.pace for each in found.small_step],
         "btp-targets": [target.verdict for target in found.btp_targets],
         "btp-rivals-that-differ": _differing(found.btp_same_policy),
         "btp-variants-that-differ": _differing(found.btp_ablation),

@@ -69,6 +69,7 @@ class Findings(BaseModel):
     repeats: list[experiments.Variant]
     importance: list[experiments.Variant]
     bonus: list[experiments.Variant]
+    small_step: list[experiments.Variant]
 
     engines: list[agreement.Twice]  # MuJoCo, and then the lanes
     task_versions: list[agreement.Twice]  # 2018, and then -v5
@@ -101,7 +102,9 @@ def find(published: Published) -> Findings:
         published.table("theory", name) for name in ("theory", "theory-complexity", "theory-findings")
     )
     measured = corrections.set_index("finding")["measured"].to_dict()
-    theirs, stated = (_grids(published, study) for study in (studies.AUTHORS, studies.LADDER))
+    theirs, stated = (grids(published, study) for study in (studies.AUTHORS, studies.LADDER))
+    # Only Swimmer's whole grid has the authors' evaluation.
+    judged = {SWIMMER: theirs[SWIMMER]} | grids(published, studies.FINALISTS)
     return Findings(
         progress={study: _progress(rows) for study, rows in runs.items()},
         hours=total_hours(runs.values()),
@@ -116,7 +119,7 @@ def find(published: Published) -> Findings:
         margins=list(theory.margins(checks, published.table("theory", "theory-controls"))),
         corrections=corrections,
         corrected_lemmas=theory.corrected_lemmas(measured),
-        best_settings=[best for env, grid in theirs.items() for best in procedure.best_settings(env, grid)],
+        best_settings=[best for env, grid in judged.items() for best in procedure.best_settings(env, grid)],
         ladder=list(procedure.ladder(theirs[SWIMMER], stated[SWIMMER])),
         steps=list(experiments.steps(runs[studies.LADDER], published.cells(studies.LADDER))),
         averaging_in_the_table=list(averaging.in_the_table(main, leads)),
@@ -124,6 +127,7 @@ def find(published: Published) -> Findings:
         repeats=list(experiments.repeats(runs[studies.REPEATS])),
         importance=list(experiments.variants(runs[studies.IMPORTANCE], "smtp-is")),
         bonus=list(experiments.variants(runs[studies.BONUS], "smtp")),
+        small_step=list(experiments.beside_smtps_count(runs[studies.SMALL_STEP], "smtp")),
         engines=list(agreement.twice(published.made_by_mujoco(), runs[studies.ENGINES])),
         task_versions=list(agreement.twice(main, runs[studies.ON_V5])),
         replays=list(agreement.replays(main, published.table(studies.MAIN, "replayed"))),
@@ -135,7 +139,7 @@ def find(published: Published) -> Findings:
     )
 
 
-def _grids(published: Published, study: str) -> dict[str, list[procedure.Trial]]:
+def grids(published: Published, study: str) -> dict[str, list[procedure.Trial]]:
     return procedure.trials(published.cells(study), published.runs[study], published.table(study, "curves"))
 
 

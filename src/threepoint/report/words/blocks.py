@@ -30,6 +30,7 @@ def tables(found: Findings) -> dict[str, pd.DataFrame]:
         "repeats": experiments.variants_table(found.repeats, "K"),
         "importance": experiments.variants_table(found.importance),
         "bonus": experiments.variants_table(found.bonus),
+        "small-step": experiments.variants_table(found.small_step),
         "engines": agreement.twice_table(found.engines, "MuJoCo", "lanes"),
         "task-versions": agreement.twice_table(found.task_versions, "2018", "v5"),
         "replays": agreement.replay_table(found.replays),

@@ -17,6 +17,8 @@ _VARIANTS = {
     "bonus": "With the bonus",
     "bonus-long-step": "With the bonus and a longer step",
     "bonus-decaying-step": "With the bonus and a decaying step",
+    "small-step": "The grid's step, with K = 4",
+    "small-step-k2": "The grid's step, with K = 2",
     "no-stints": "With whole episodes",
     "no-slowness": "With one step for all inputs",
     "no-screening": "Without screening",
