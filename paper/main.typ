@@ -67,8 +67,8 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
   trial points, and the average gains nothing (@algebra).
 + *The paper's gap on Swimmer is not a gap between the methods in our runs.* Each of its two counts can be had, but by different
   procedures, and either procedure gives both methods about the same count (@procedure).
-+ *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. On Hopper few seeds of
-  either reach the threshold, and on Ant and Humanoid no seed of SMTP does (@counts).
++ *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
+  either reach Hopper's threshold, and on Ant and Humanoid no seed of SMTP does (@counts).
 + *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin does on Ant (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
@@ -274,7 +274,7 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper.
 On Hopper the best step of the co-author's grid lies in a corner of our search. On further seeds it doubles the median best return of our winner, and solves #seeds("small-step") seeds where that solves #seeds("smtp") (@small-step).
 With the grid's $K$ of 2, where the paper states 4, it solves #seeds("small-step-k2"). That is ahead of NG-lin, and no longer behind ARS beyond chance, so @main understates what a three-point method can do there.
-None of these seeds is within the paper's count of trial episodes, but six are in the co-author's unit.
+None of its seeds is within the paper's count of trial episodes, but six are in the co-author's unit.
 On HalfCheetah #search("HalfCheetah").as-fast of SMTP's #search("HalfCheetah").runs tuning runs solved the task within the paper's count of trial episodes.
 #if "authors-2018" in facts.unfinished [We have not yet run the co-author's grid there, and it too may hold a better setting.]
 
@@ -302,7 +302,6 @@ The paper's analysis is sound once its algorithms are stated as its proofs use t
 does not hold in our runs, and the paper's own algebra says why. A reader who wants SMTP can use STP with the step $gamma slash (1 - beta)$, and one who wants few episodes should try ARS or CMA-ES first.
 One who compares two such methods should give both the same search, judge its winners on fresh seeds, and report the seeds that miss.
 
-#pagebreak(weak: true)
 #[
   #set text(size: 8pt)
   #set par(spacing: 0.45em, leading: 0.4em)
