@@ -112,7 +112,8 @@ or, where a median is unknown, that of the _chance to win_: that a seed of one n
 
 #let ours(task, method) = cell(task, method).ours
 #let threshold(task) = facts.table.find(row => row.task == task).threshold
-#let solved(task, method) = cell(task, method).solved.replace("/", " of ")
+#let in-words(share) = share.replace("/", " of ")
+#let solved(task, method) = in-words(cell(task, method).solved)
 *What reproduces.* @main sets our counts beside the paper's, and @solved shows every seed. All four three-point methods learn Swimmer on most seeds, and each
 solves Hopper and HalfCheetah on some, from nothing but comparisons of noisy returns. On Swimmer the counts of STP and STP-IS agree with the paper's,
 and so do those of both forms of ARS and of NG-lin. SMTP's median there is lower than those of ARS V2-t and NG-lin, as it is in the paper.
@@ -138,7 +139,7 @@ The rules leave these counts undecided, because in trial episodes our budget is 
 #relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails))
 #relies-on("trpo-nn", on-small-tasks(faster, faster, faster))
 *The baselines* do not all match their counts either. The control's median is between 1.4 and 2 times the count that the paper cites, on Humanoid once it is given a
-longer budget (#facts.longer-control.Solved.replace("/", " of ") seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
+longer budget (#in-words(facts.longer-control.Solved) seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
 There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
 Our TRPO-nn is far ahead of them on Hopper and HalfCheetah, and our NG-lin on HalfCheetah and on Ant, where #solved("Ant", "ng-lin") of its seeds succeed, with a median of #ours("Ant", "ng-lin").
@@ -269,7 +270,7 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 #assert.eq(facts.best-step.smtp.verdict, "slower")
 #relies-on("small-steps", (open, open, open))
 #relies-on("small-steps-that-differ", (Hopper: ()))
-#let seeds(variant) = facts.small-step.at(variant).Solved.replace("/", " of ")
+#let seeds(variant) = in-words(facts.small-step.at(variant).Solved)
 *"You tuned our method badly."* Our searches are noisy, and they did miss better settings. On Swimmer the best of ten constant steps, chosen after the fact on the seeds that judge it,
 has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper.
 On Hopper the best step of the co-author's grid lies in a corner of our search. On further seeds it doubles the median best return of our winner, and solves #seeds("small-step") seeds where that solves #seeds("smtp") (@small-step).
