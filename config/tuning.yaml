@@ -17,8 +17,8 @@ overrides:
     search: {half_life: {log: [30, 3000], half: none}}
   - {envs: Swimmer2018-v0, methods: &stp [stp, stp-is], search: {step: {log: [0.02, 2]}}}
   - {envs: Swimmer2018-v0, methods: &smtp [smtp, smtp-is], search: {step: {log: [0.02, 2], times: 0.5}}}
-  - {envs: Hopper2018-v0, methods: *stp, search: {step: {log: [0.02, 1]}}}
-  - {envs: Hopper2018-v0, methods: *smtp, search: {step: {log: [0.02, 1], times: 0.5}}}
+  - {envs: Hopper2018-v0, methods: *stp, search: {step: {log: [0.005, 0.08]}}}
+  - {envs: Hopper2018-v0, methods: *smtp, search: {step: {log: [0.005, 0.08], times: 0.5}}}
   - {envs: HalfCheetah2018-v0, methods: stp, search: {step: {log: [0.005, 0.5]}}}
   - {envs: HalfCheetah2018-v0, methods: smtp, search: {step: {log: [0.005, 0.5], times: 0.5}}}
   - {envs: HalfCheetah2018-v0, methods: stp-is, search: {step: {log: [0.003, 0.15]}}}
@@ -27,10 +27,9 @@ overrides:
   - {envs: Swimmer2018-v0, methods: [ars-v1t, ng-lin, cma-es], trials: 12}
   - envs: Hopper2018-v0
     methods: *three-point
-    trials: 48
     tuning_seeds: 1000-1011
     final_seeds: 2000-2019
-    search: {half_life: {log: [100, 10000], half: none}, shift: {linear: [0.4, 1]}}
+    search: {half_life: {log: [200, 3000], half: none}, shift: [0.7, 0.85, 1]}
   - {envs: Hopper2018-v0, methods: ng-lin, widenings: 3}  # after one, its winner is still at the edge
   - {envs: *small, methods: trpo-nn, trials: 3, tuning_seeds: [1000], final_seeds: [2000]}
   - {envs: Swimmer2018-v0, methods: trpo-nn, widenings: 3}  # its winner too is at the edge after one
@@ -61,8 +60,7 @@ overrides:
   - {envs: Swimmer2018-v0, methods: ng-lin, keep_until: 1450, episodes: 3000}
 
   - {envs: Hopper2018-v0, episodes: 10000}
-  - {envs: Hopper2018-v0, methods: [stp, smtp], keep_until: 3970}
-  - {envs: Hopper2018-v0, methods: [stp-is, smtp-is], keep_until: 2400}
+  - {envs: Hopper2018-v0, methods: *three-point, keep_until: 10000}  # longer: a shift of 1 starts slowly
   - {envs: Hopper2018-v0, methods: ars-v1t, keep_until: 51840, episodes: 51840}
   - {envs: Hopper2018-v0, methods: ng-lin, keep_until: 13920, episodes: 13920}
   - {envs: Hopper2018-v0, methods: trpo-nn, keep_until: 10000}
