@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import io
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -71,5 +72,18 @@ def save(figure: Figure, stem: str | Path) -> None:
         from IPython.display import Image, display
         from matplotlib.pyplot import close
 
-        display(Image(f"{stem}.png", width=round(figure.bbox.width)))  # type: ignore[no-untyped-call]
+        shown = _in_256_colours(Path(f"{stem}.png"))
+        display(Image(shown, width=round(figure.bbox.width)))  # type: ignore[no-untyped-call]
         close(figure)
+
+
+def _in_256_colours(png: Path) -> bytes:
+    """It looks the same at a third of the size, and the figures are most of an executed notebook."""
+    from PIL import Image
+
+    with Image.open(png) as full:
+        on_white = Image.alpha_composite(Image.new("RGBA", full.size, "white"), full.convert("RGBA"))
+    small = io.BytesIO()
+    # Of Pillow's quick methods, only this one keeps white white.
+    on_white.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(small, "png")
+    return small.getvalue()
