@@ -102,8 +102,8 @@ def find(published: Published) -> Findings:
         published.table("theory", name) for name in ("theory", "theory-complexity", "theory-findings")
     )
     measured = corrections.set_index("finding")["measured"].to_dict()
-    theirs, stated = (grids(published, study) for study in (studies.AUTHORS, studies.LADDER))
     # Only Swimmer's whole grid has the authors' evaluation.
+    theirs, stated = (grids(published, study, SWIMMER) for study in (studies.AUTHORS, studies.LADDER))
     judged = {SWIMMER: theirs[SWIMMER]} | grids(published, studies.FINALISTS)
     return Findings(
         progress={study: _progress(rows) for study, rows in runs.items()},
@@ -139,8 +139,9 @@ def find(published: Published) -> Findings:
     )
 
 
-def grids(published: Published, study: str) -> dict[str, list[procedure.Trial]]:
-    return procedure.trials(published.cells(study), published.runs[study], published.table(study, "curves"))
+def grids(published: Published, study: str, env: str | None = None) -> dict[str, list[procedure.Trial]]:
+    cells = [cell for cell in published.cells(study) if env in (None, cell.env)]
+    return procedure.trials(cells, published.runs[study], published.table(study, "curves"))
 
 
 def total_hours(studies: Iterable[pd.DataFrame]) -> float:
