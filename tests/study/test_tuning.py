@@ -11,6 +11,7 @@ from support import shipped_searches, write_made_up_run
 
 from threepoint.analysis.runs import read_table
 from threepoint.analysis.trials import trials_figure, winners
+from threepoint.config import defaults
 from threepoint.config.sources import Config, shipped
 from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
@@ -93,6 +94,15 @@ def test_stp_and_smtp_try_the_very_same_effective_steps_even_beyond_their_ranges
             yield [step / (1 - search.trials[0].settings.get("momentum", 0)) for step in steps]
 
     assert list(effective_steps("stp")) == list(effective_steps("smtp")) != []
+
+
+def test_the_search_costs_what_its_page_says(of_2018, monkeypatch):
+    lengths = {"Hopper2018-v0": 400, "Ant2018-v0": 700, "Humanoid2018-v0": 150}
+    monkeypatch.setattr(defaults, "steps_per_episode", lambda env: lengths.get(env, 1000))
+    hours = [(search.name, search.core_seconds() / 3600) for search in of_2018]
+    whole, theirs = sum(each for _, each in hours), sum(each for name, each in hours if name in THREE_POINT)
+    said = f"{whole:.0f} core-hours on the lanes, {theirs:.0f} of them for the paper's four methods"
+    assert said in (ROOT / "docs" / "tuning.md").read_text()
 
 
 def test_the_points_are_those_of_haltons_sequence():
