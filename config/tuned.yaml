@@ -10,7 +10,7 @@ overrides:
   - {envs: Swimmer2018-v0, methods: cma-es, settings: {sigma: 0.133}}
   - {envs: Hopper2018-v0, methods: stp, settings: {half_life: 774.0, shift: 0.88, step: 0.0326}}
   - {envs: Hopper2018-v0, methods: stp-is, settings: {half_life: null, shift: 0.496, step: 0.0369}}
-  - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: 774.0, shift: 0.88, step: 0.0163}}
+  - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.0283}}
   - {envs: Hopper2018-v0, methods: smtp-is, settings: {half_life: null, shift: 0.496, step: 0.01845}}
   - {envs: Hopper2018-v0, methods: ars-v1t, settings: {noise: 0.0283, step: 0.0136}}
   - {envs: Hopper2018-v0, methods: ng-lin, settings: {batch_episodes: 20, initial_std: 0.443, step: 0.0224}}
