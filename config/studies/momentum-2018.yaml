@@ -17,5 +17,5 @@ overrides:
   # Every variant has SMTP's own effective step, step / (1 − momentum). A test keeps them equal.
   - {envs: Swimmer2018-v0, methods: beta-0, settings: {step: 0.0843}}
   - {envs: Swimmer2018-v0, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.00843}}
-  - {envs: Hopper2018-v0, methods: beta-0, settings: {step: 0.0326}}
-  - {envs: Hopper2018-v0, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.00326}}
+  - {envs: Hopper2018-v0, methods: beta-0, settings: {step: 0.0566}}
+  - {envs: Hopper2018-v0, methods: [beta-0.9-x, beta-0.9-z], settings: {step: 0.00566}}
