@@ -11,7 +11,7 @@ overrides:
   - {envs: Hopper2018-v0, methods: stp, settings: {half_life: 774.0, shift: 0.88, step: 0.0326}}
   - {envs: Hopper2018-v0, methods: stp-is, settings: {half_life: null, shift: 0.496, step: 0.0369}}
   - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.0283}}
-  - {envs: Hopper2018-v0, methods: smtp-is, settings: {half_life: null, shift: 0.496, step: 0.01845}}
+  - {envs: Hopper2018-v0, methods: smtp-is, settings: {half_life: null, shift: 0.7, step: 0.01415}}
   - {envs: Hopper2018-v0, methods: ars-v1t, settings: {noise: 0.0283, step: 0.0136}}
   - {envs: Hopper2018-v0, methods: ng-lin, settings: {batch_episodes: 20, initial_std: 0.443, step: 0.0224}}
   - {envs: Hopper2018-v0, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
