@@ -9,7 +9,7 @@ overrides:
   - {envs: Swimmer2018-v0, methods: trpo-nn, settings: {initial_std: 0.953, kl: 0.01}}
   - {envs: Swimmer2018-v0, methods: cma-es, settings: {sigma: 0.133}}
   - {envs: Hopper2018-v0, methods: stp, settings: {half_life: null, shift: 1.0, step: 0.0238}}
-  - {envs: Hopper2018-v0, methods: stp-is, settings: {half_life: null, shift: 0.496, step: 0.0369}}
+  - {envs: Hopper2018-v0, methods: stp-is, settings: {half_life: 1640.0, shift: 0.7, step: 0.0283}}
   - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.0283}}
   - {envs: Hopper2018-v0, methods: smtp-is, settings: {half_life: null, shift: 0.7, step: 0.01415}}
   - {envs: Hopper2018-v0, methods: ars-v1t, settings: {noise: 0.0283, step: 0.0136}}
