@@ -27,10 +27,10 @@ overrides:
   - {envs: Swimmer-v5, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.983, step: 0.0358}}
   - {envs: Swimmer-v5, methods: trpo-nn, settings: {initial_std: 0.953, kl: 0.01}}
   - {envs: Swimmer-v5, methods: cma-es, settings: {sigma: 0.133}}
-  - {envs: Hopper-v5, methods: stp, settings: {half_life: 774.0, shift: 0.88, step: 0.0326}}
-  - {envs: Hopper-v5, methods: stp-is, settings: {half_life: null, shift: 0.496, step: 0.0369}}
-  - {envs: Hopper-v5, methods: smtp, settings: {half_life: 774.0, shift: 0.88, step: 0.0163}}
-  - {envs: Hopper-v5, methods: smtp-is, settings: {half_life: null, shift: 0.496, step: 0.01845}}
+  - {envs: Hopper-v5, methods: stp, settings: {half_life: null, shift: 1.0, step: 0.0238}}
+  - {envs: Hopper-v5, methods: stp-is, settings: {half_life: 1640.0, shift: 0.7, step: 0.0283}}
+  - {envs: Hopper-v5, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.0283}}
+  - {envs: Hopper-v5, methods: smtp-is, settings: {half_life: null, shift: 0.7, step: 0.01415}}
   - {envs: Hopper-v5, methods: ars-v1t, settings: {noise: 0.0283, step: 0.0136}}
   - {envs: Hopper-v5, methods: ng-lin, settings: {batch_episodes: 20, initial_std: 0.443, step: 0.0224}}
   - {envs: Hopper-v5, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
