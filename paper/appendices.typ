@@ -20,7 +20,7 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 ) <leads>
 
 #figure(
-  results("cells"),
+  pad(x: -1.4cm, results("cells")), // into the margins, so that no interval wraps
   caption: [Every finished cell of @main. The two columns after the median give it in the smaller units, and ∞ lies beyond the budget. The last but one says how often a mean of five of our seeds is as low
     as the paper's count, in the unit that suits the paper best. A miss counts there as what it was given, so ≤ marks an upper bound.],
 ) <cells>
@@ -28,7 +28,8 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 #figure(
   results("winners", text-columns: 3),
   caption: [The searches for settings. With a `half_life`, the step in iteration $k$ is divided by $1 + k slash #raw("half_life")$, and `shift` is the part of the bonus for staying upright that training leaves out.
-    The last column counts the runs of any trial that solved the task within the paper's count, for a three-point method in trial episodes.],
+    The last column counts the runs of any trial that solved the task within the paper's count, for a three-point method in trial episodes.
+    Hopper's three-point searches replace wider ones. Their ranges, but not their winners, were chosen after we had seen runs on reported seeds.],
 ) <winners>
 
 = The experiments
@@ -40,7 +41,7 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   results("small-step"),
-  caption: [SMTP on Hopper with our tuned setting, and with the best of the co-author's grid: a constant step of 0.01, without any of the bonus for staying upright. The seeds, 10 to 39, chose neither. The columns are those of @repeats.],
+  caption: [SMTP on Hopper with our tuned setting, and with the best of the co-author's grid: a constant step of 0.01, without any of the bonus for staying upright. Neither was chosen on these seeds, 10 to 39. The columns are those of @repeats.],
 ) <small-step>
 
 #figure(results("ladder", text-columns: 1), caption: [The numbers of @ladder: the median over the draws, and their middle 95 %.])

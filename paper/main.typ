@@ -11,12 +11,12 @@
 #let on-small-tasks(swimmer, hopper, cheetah) = (Swimmer: swimmer, Hopper: hopper, HalfCheetah: cheetah)
 #let (slower, faster, agrees, open) = ("slower than the paper", "faster than the paper", "agrees with the paper", "undecided")
 #let (holds, fails, same) = ("holds", "does not hold", "one and the same search")
-#relies-on("momentum-helps", on-small-tasks(same, same, same) + (Humanoid: same))
-#relies-on("momentum-helps-importance-sampling", on-small-tasks(open, same, same) + (Humanoid: same))
+#relies-on("momentum-helps", on-small-tasks(same, open, same) + (Humanoid: same))
+#relies-on("momentum-helps-importance-sampling", on-small-tasks(open, open, same) + (Humanoid: same))
 #relies-on("stp", on-small-tasks(agrees, open, open) + (Humanoid: open))
 #relies-on("stp-is", on-small-tasks(agrees, open, slower) + (Humanoid: open))
 #relies-on("smtp", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
-#relies-on("smtp-is", on-small-tasks(slower, slower, slower) + (Ant: open, Humanoid: open))
+#relies-on("smtp-is", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
 #relies-on("beats-ars", on-small-tasks(fails, fails, fails) + (Ant: open))
 #relies-on("anchored-theory", holds)
 #relies-on("printed-theory", fails)
@@ -63,8 +63,8 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
 
 + *The theory holds for the algorithms that it analyses.* Where the step varies, those are not the algorithms that are printed, and a
   one-line change repairs them. Two lemmas that the paper quotes need corrections, which its theorems survive (@theory).
-+ *Momentum does not change the search.* It lengthens the step and averages the accepted points. Equal tuning gives STP and SMTP the same
-  trial points, and the average gains nothing (@algebra).
++ *Momentum does not change the search.* It lengthens the step and averages the accepted points. With matching steps STP and SMTP have the same
+  trial points, and the average gains next to nothing (@algebra).
 + *The paper's gap on Swimmer is not a gap between the methods in our runs.* Each of its two counts can be had, but by different
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
@@ -118,11 +118,11 @@ or, where a median is unknown, that of the _chance to win_: that a seed of one n
 solves Hopper and HalfCheetah on some, from nothing but comparisons of noisy returns. On Swimmer the counts of STP and STP-IS agree with the paper's,
 and so do those of both forms of ARS and of NG-lin. SMTP's median there is lower than those of ARS V2-t and NG-lin, as it is in the paper.
 
-*What does not.* In the paper SMTP needs between a seventh and a third of STP's episodes on the small tasks. In our runs their curves lie on top of each other (@rewards).
+*What does not.* In the paper SMTP needs between a seventh and a third of STP's episodes on the small tasks. In our runs their curves lie close together (@rewards).
 SMTP's median on Swimmer is #ours("Swimmer", "smtp") episodes, against the paper's #cell("Swimmer", "smtp").paper, and it is slower in every unit.
 On HalfCheetah only #solved("HalfCheetah", "smtp") seeds solve the task in five times the paper's count. On Hopper #solved("Hopper", "smtp") do,
 and yet the rules leave that cell undecided: a robot that falls early uses few steps, so in the co-author's unit our budget is too short to
-exclude the paper's count. SMTP-IS is slower than the paper says on all three small tasks.
+exclude the paper's count. SMTP-IS has the same three verdicts.
 
 #let best(task, method) = cell(task, method).best-return
 #for method in ("smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
@@ -172,12 +172,13 @@ With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS su
 
 The paper derives this itself, in the proof of its Lemma A.1. These are the trial points of STP with the effective step, and the velocity has dropped out.
 When one of them is accepted, $x$ moves to $beta x + (1 - beta) z$. So $x$ is a moving average of the accepted points, with no effect on which
-points are tried. This holds for any function, however noisy. On the three small tasks and on Humanoid our tuning gave STP and SMTP the same effective step,
+points are tried. This holds for any function, however noisy. On Swimmer, HalfCheetah and Humanoid our tuning gave STP and SMTP the same effective step,
 so their columns in @main describe one search, and their likeness is no further evidence. Where that step decays we take @anchored as the definition (@theory).
+On Hopper a close race gave them different settings, which solve #solved("Hopper", "stp") and #solved("Hopper", "smtp") seeds.
 
 What remains is that SMTP may be evaluated at $x$, as in the co-author's code, and an average can be a better policy than the last point. We measure that
 seed by seed, on the pairs of cells that share a search. Of the #facts.averaging.both seeds that both solve, the median needs #facts.averaging.gain times as many episodes at $z$ as at $x$,
-and none needs more than #facts.averaging.largest times as many. With a momentum of 0.9 the average lags, and is slower (@averaged). So averaging does not make the paper's gap here.
+and none needs more than #facts.averaging.largest times as many. One of Hopper's few successes gains a third, and with a momentum of 0.9 the average lags, and is slower (@averaged). So averaging does not make the paper's gap here.
 
 == The authors' procedure <procedure>
 
@@ -209,7 +210,7 @@ and three of that setting's five seeds get there sooner than that. SMTP has half
 
 #relies-on("k-that-agree", on-small-tasks((), (), ()))
 #relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()))
-The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three small tasks $K = 1$ solves
+The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three small tasks a smaller $K$ than the paper's solves
 the most seeds, although its lead is within chance, and on Swimmer a $K$ of 8 or 16 is slower beyond chance. An iteration costs $3 K$ episodes, and the steadier comparison does not repay that.
 
 #relies-on("sampling-that-differs", (Swimmer: (), Hopper: ()))
@@ -273,7 +274,7 @@ That the control is up to twice as slow may come from this. It cannot bear on a 
 #let seeds(variant) = in-words(facts.small-step.at(variant).Solved)
 *"You tuned our method badly."* Our searches are noisy, and they did miss better settings. On Swimmer the best of ten constant steps, chosen after the fact on the seeds that judge it,
 has a median of #facts.best-step.smtp.median where our winner has #ours("Swimmer", "smtp") (@steps). That is still slower than the paper.
-On Hopper the best step of the co-author's grid lies in a corner of our search. On further seeds it doubles the median best return of our winner, and solves #seeds("small-step") seeds where that solves #seeds("smtp") (@small-step).
+On Hopper we searched a second time, around the best step of the co-author's grid, and solved no more seeds than before (@winners). That step itself doubles our winner's median best return, and solves #seeds("small-step") seeds where that solves #seeds("smtp") (@small-step).
 With the grid's $K$ of 2, where the paper states 4, it solves #seeds("small-step-k2"). That is ahead of NG-lin, and no longer behind ARS beyond chance, so @main understates what a three-point method can do there.
 None of its seeds is within the paper's count of trial episodes, but six are in the co-author's unit.
 On HalfCheetah #search("HalfCheetah").as-fast of SMTP's #search("HalfCheetah").runs tuning runs solved the task within the paper's count of trial episodes.

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from support import shipped_searches
 
-from threepoint.analysis.runs import read_table, write_tables
+from threepoint.analysis.runs import THREE_POINT, read_table, write_tables
 from threepoint.analysis.trials import winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.config.settings import resolve_settings
@@ -156,7 +156,11 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
 def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     small = ["Swimmer", "Hopper", "HalfCheetah"]
     assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold") | {"Ant": "undecided"}
-    assert premises(found)["momentum-helps"] == dict.fromkeys([*small, "Humanoid"], "one and the same search")
+
+
+def test_momentum_helps_on_no_task_as_the_readme_says(found):
+    alike = dict.fromkeys(["Swimmer", "HalfCheetah", "Humanoid"], "one and the same search")
+    assert premises(found)["momentum-helps"] == alike | {"Hopper": "undecided"}
 
 
 @pytest.mark.parametrize("method", ["smtp", "smtp-is"])
@@ -225,6 +229,21 @@ def test_the_grids_step_on_hopper_stands_as_the_prose_says(published):
     assert ars.value < 0.5 < ars.high and ng_lin.low > 0.5
 
 
+def test_hoppers_searches_end_as_the_prose_says(published):
+    env = "Hopper2018-v0"
+    trials = published.table("tuning", "trials").query("env == @env and method in @THREE_POINT")
+    assert (trials["budget"] == 10_000).all() and trials.query("rung == @FINAL")["reached"].max() == 3
+    assert sum(Outcome.of(finished_cell(published.runs[MAIN], env, name)).solved for name in THREE_POINT) == 9
+
+
+@pytest.mark.parametrize("env", [SWIMMER, "Hopper2018-v0", "HalfCheetah2018-v0"])
+def test_a_smaller_k_than_the_papers_solves_the_most_seeds_as_the_prose_says(found, env):
+    grid = [each for each in found.repeats if each.env == env]
+    (stated,) = (each for each in grid if each.chance is None)
+    best = max(grid, key=lambda each: each.outcome.solved)
+    assert int(best.name) < int(stated.name) and best.outcome.solved > stated.outcome.solved
+
+
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):
     medians = {entry.method: entry.outcome.median.value for entry in found.table if entry.env == SWIMMER}
     assert medians["smtp"] < min(medians["ars-v2t"], medians["ng-lin"])
@@ -239,6 +258,8 @@ def test_the_control_needs_up_to_twice_the_papers_count_as_the_prose_says(found)
 def test_the_average_gains_nothing_and_lags_at_more_momentum_as_the_prose_says(found):
     assert median_gain(found.averaging_in_the_table).high == 1
     assert median_gain([pair for pair in found.averaging_by_momentum if pair.momentum == 0.9]).high < 1
+    on_hopper = [gain for pair in found.averaging_by_momentum if "Hopper" in pair.env for gain in pair.gains]
+    assert max(on_hopper) == pytest.approx(4 / 3, abs=0.03)
 
 
 def test_the_best_constant_steps_lie_beyond_stps_grid_as_the_prose_says(found):
