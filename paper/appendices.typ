@@ -53,7 +53,8 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   results("averaging"),
-  caption: [Evaluating the average $x$ in place of the best point $z$ of the same search, at SMTP's tuned effective step, on 30 seeds. A seed's gain is its count at $z$ over its count at $x$.],
+  caption: [Evaluating the average $x$ in place of the best point $z$ of the same search, at SMTP's tuned effective step, on 30 seeds. A seed's gain is its count at $z$ over its count at $x$.
+    Fewer than five seeds give no interval.],
 ) <averaged>
 
 #figure(plot("effect-of-k"), caption: [SMTP over the paper's grid of $K$, with the step that was tuned at the paper's $K$.]) <k>

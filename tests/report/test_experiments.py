@@ -66,8 +66,14 @@ def test_the_average_is_judged_seed_by_seed_on_one_search_within_the_smaller_bud
     steps = f"settings: {{stp: {{step: 0.2}}, smtp: {{step: {step}}}}}"
     study = study_of(f"study: a\nenvs: {SWIMMER}\nmethods: stp, smtp\n{steps}")
     found = list(averaging.in_the_table(runs, list(leads(runs, study.cells))))
-    expected = {"both": "3", "z": "1", "x": "1", "gain": "1.00 [0.50 to 3.00]", "largest": "3.00"}
+    expected = {"both": "3", "z": "1", "x": "1", "gain": "1.00", "largest": "3.00"}
     assert [averaging_facts([pair]) for pair in found] == [expected] * pairs
+
+
+@pytest.mark.parametrize(("seeds", "text"), [(0, "–"), (1, "1.00"), (4, "2.50"), (5, "3.00 [1.00 to 5.00]")])
+def test_a_gain_has_an_interval_only_from_five_seeds_on(seeds, text):
+    pair = averaging.Averaging(SWIMMER, "smtp", 0.5, 0, 0, list(range(1, seeds + 1)))
+    assert averaging_facts([pair])["gain"] == text
 
 
 def test_a_run_does_better_by_its_count_and_else_by_its_return():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from threepoint.analysis.labels import label
+from threepoint.analysis.statistics import FEWEST_SEEDS
 from threepoint.report.findings.averaging import Averaging, median_gain
 from threepoint.report.findings.experiments import Step, Variant
 from threepoint.report.paper_table import task_name
@@ -65,11 +66,14 @@ _AVERAGING = {
 
 def averaging_facts(pairs: Sequence[Averaging]) -> dict[str, str]:
     gains, gain = [gain for pair in pairs for gain in pair.gains], median_gain(pairs)
+    typical = NONE
+    if gain:
+        typical = interval(gain, 2) if len(gains) >= FEWEST_SEEDS else number(gain.value, 2)
     return {
         "both": str(len(gains)),
         "z": str(sum(pair.solved_by_z_alone for pair in pairs)),
         "x": str(sum(pair.solved_by_x_alone for pair in pairs)),
-        "gain": interval(gain, 2) if gain else NONE,
+        "gain": typical,
         "largest": number(max(gains), 2) if gains else NONE,
     }
 
