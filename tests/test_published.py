@@ -174,6 +174,22 @@ def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(publis
     assert winner["at_edge"] == "[]" and not trials["reached"].any()
 
 
+def test_stp_is_has_three_times_the_budget_on_ant_as_the_prose_says(published):
+    stp_is, smtp_is = (
+        finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in ("stp-is", "smtp-is")
+    )
+    assert round(stp_is["budget"].max() / smtp_is["budget"].max()) == 3
+
+
+def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
+    trials = published.table("tuning", "trials").query("env == 'Ant2018-v0' and method == 'cma-es'")
+    final = trials.query("rung == @FINAL").sort_values("rank")
+    assert [json.loads(each)["sigma"] for each in final["settings"]] == sorted(
+        {json.loads(each)["sigma"] for each in trials["settings"]}
+    )
+    assert final["best_return_mean"].iloc[0] == pytest.approx(final["best_return_mean"].iloc[1], rel=0.05)
+
+
 def test_seeds_differ_as_much_as_steps_on_humanoid_as_the_prose_says(published):
     trials = published.table("tuning", "trials").query("env == 'Humanoid2018-v0' and method == 'smtp'")
     returns = trials.pivot_table("best_return_mean", index="trial", columns="seeds")
