@@ -27,6 +27,7 @@ overrides:
   - {envs: Ant2018-v0, methods: stp-is, settings: {half_life: null, step: 0.000866}}
   - {envs: Ant2018-v0, methods: smtp, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
+  - {envs: Ant2018-v0, methods: ars-v1t, settings: {noise: 0.0119, step: 0.015}}
   - {envs: Ant2018-v0, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.3, step: 0.0379}}
   - {envs: Ant2018-v0, methods: cma-es, settings: {sigma: 0.00293}}
   - {envs: Humanoid2018-v0, methods: stp, settings: {half_life: null, step: 0.000694}}
