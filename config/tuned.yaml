@@ -24,6 +24,7 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: ng-lin, settings: {batch_episodes: 5, initial_std: 0.363, step: 0.122}}
   - {envs: HalfCheetah2018-v0, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
   - {envs: HalfCheetah2018-v0, methods: cma-es, settings: {sigma: 0.1}}
+  - {envs: Ant2018-v0, methods: stp, settings: {half_life: null, step: 0.000866}}
   - {envs: Ant2018-v0, methods: stp-is, settings: {half_life: null, step: 0.000866}}
   - {envs: Ant2018-v0, methods: smtp, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
