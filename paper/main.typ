@@ -126,7 +126,7 @@ exclude the paper's count. SMTP-IS has the same three verdicts.
 
 #let best(task, method) = cell(task, method).best-return
 #for method in ("smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
-#assert.eq((solved("Ant", "stp-is"), solved("Ant", "cma-es")), ("0 of 10", "0 of 10"))
+#for method in ("stp-is", "ars-v1t", "cma-es") { assert.eq(solved("Ant", method), "0 of 10") }
 #relies-on("comparable-on-humanoid", (Humanoid: open))
 *Ant and Humanoid.* No seed of SMTP or SMTP-IS solves either. On Ant they learn, but the medians of the seeds' best returns are #best("Ant", "smtp") and #best("Ant", "smtp-is"),
 where standing still earns about 1,000 and the threshold is #threshold("Ant"). STP-IS, which has the search of SMTP-IS and three times its budget, gets to #best("Ant", "stp-is").
@@ -134,7 +134,7 @@ On Humanoid the two medians are #best("Humanoid", "smtp") and #best("Humanoid", 
 The paper stresses Humanoid, where its SMTP solves the task and its STP does not. Our STP gets as far there as our SMTP, to #best("Humanoid", "stp").
 The rules leave these counts undecided, because in trial episodes our budget is no more than the paper's count.
 
-#relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees) + (Humanoid: open))
+#relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees) + (Ant: slower, Humanoid: open))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
 #relies-on("ng-lin", on-small-tasks(agrees, slower, faster) + (Ant: faster))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails) + (Ant: fails))
@@ -283,7 +283,7 @@ On HalfCheetah #search("HalfCheetah").as-fast of SMTP's #search("HalfCheetah").r
 #if "authors-2018" in facts.unfinished [We have not yet run the co-author's grid there, and it too may hold a better setting.]
 
 On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds. On Ant a smaller and a larger step than the winner did worse, and no trial of SMTP solved the task in five times the paper's count.
-CMA-ES, after a search as small, gets further, to #best("Ant", "cma-es"), but misses too.
+After searches as small, CMA-ES and ARS V1-t get further, to #best("Ant", "cma-es") and #best("Ant", "ars-v1t"), but miss too. The paper lists ARS V1-t as solving Ant, so such a search may well be too small.
 On Humanoid two seeds of one step differ as much as the steps do, and ARS V1-t and CMA-ES, after searches as small, get no further than SMTP: their best returns are #best("Humanoid", "ars-v1t") and #best("Humanoid", "cma-es"). The paper does not say that it leaves out the bonus for staying upright, so there we also ran SMTP with it, at two constant steps and a decaying one (@bonus).
 At the tuned step that raised the return, but no seed earned an eighth of the threshold. A detail that the paper does not state could still matter.
 

@@ -190,6 +190,13 @@ def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
     assert final["best_return_mean"].iloc[0] == pytest.approx(final["best_return_mean"].iloc[1], rel=0.05)
 
 
+def test_ars_v1t_tried_three_values_of_its_noise_alone_on_ant_as_the_prose_says(published):
+    trials = published.table("tuning", "trials").query("env == 'Ant2018-v0' and method == 'ars-v1t'")
+    tried = [json.loads(each) for each in trials["settings"].unique()]
+    assert len({each.pop("noise") for each in tried}) == 3
+    assert tried == [{"step": 0.015}] * 3  # the step of ars-v2t
+
+
 def test_seeds_differ_as_much_as_steps_on_humanoid_as_the_prose_says(published):
     trials = published.table("tuning", "trials").query("env == 'Humanoid2018-v0' and method == 'smtp'")
     returns = trials.pivot_table("best_return_mean", index="trial", columns="seeds")
