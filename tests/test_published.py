@@ -158,6 +158,10 @@ def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold") | {"Ant": "undecided"}
 
 
+def trials_of(published, env, method):
+    return published.table("tuning", "trials").query("env == @env and method == @method")
+
+
 def test_momentum_helps_on_no_task_as_the_readme_says(found):
     alike = dict.fromkeys(["Swimmer", "HalfCheetah", "Humanoid"], "one and the same search")
     assert premises(found)["momentum-helps"] == alike | {"Hopper": "undecided"}
@@ -169,7 +173,7 @@ def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(publis
     runs = finished_cell(published.runs[MAIN], env, method)
     assert (runs["best_return"] < 0.6 * runs["threshold"]).all()
     assert (runs["trial_episodes"] <= paper_count(env, method)).all()
-    trials = published.table("tuning", "trials").query("env == @env and method == @method")
+    trials = trials_of(published, env, method)
     winner = trials.query("rung == @FINAL and rank == 1").squeeze()
     assert winner["at_edge"] == "[]" and not trials["reached"].any()
 
@@ -182,7 +186,7 @@ def test_stp_is_has_three_times_the_budget_on_ant_as_the_prose_says(published):
 
 
 def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
-    trials = published.table("tuning", "trials").query("env == 'Ant2018-v0' and method == 'cma-es'")
+    trials = trials_of(published, "Ant2018-v0", "cma-es")
     final = trials.query("rung == @FINAL").sort_values("rank")
     assert [json.loads(each)["sigma"] for each in final["settings"]] == sorted(
         {json.loads(each)["sigma"] for each in trials["settings"]}
@@ -191,14 +195,14 @@ def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
 
 
 def test_ars_v1t_tried_three_values_of_its_noise_alone_on_ant_as_the_prose_says(published):
-    trials = published.table("tuning", "trials").query("env == 'Ant2018-v0' and method == 'ars-v1t'")
+    trials = trials_of(published, "Ant2018-v0", "ars-v1t")
     tried = [json.loads(each) for each in trials["settings"].unique()]
     assert len({each.pop("noise") for each in tried}) == 3
     assert tried == [{"step": 0.015}] * 3  # the step of ars-v2t
 
 
 def test_seeds_differ_as_much_as_steps_on_humanoid_as_the_prose_says(published):
-    trials = published.table("tuning", "trials").query("env == 'Humanoid2018-v0' and method == 'smtp'")
+    trials = trials_of(published, "Humanoid2018-v0", "smtp")
     returns = trials.pivot_table("best_return_mean", index="trial", columns="seeds")
     of_seeds, of_steps = ((returns.max(axis=axis) - returns.min(axis=axis)).max() for axis in (1, 0))
     assert of_seeds >= of_steps
