@@ -200,6 +200,8 @@ than for STP can make its pair of counts. Neither is an effect of momentum. We c
 #assert.eq(facts.procedure.at("smtp on Hopper"), "∞")
 On Hopper the same procedure gives STP #facts.procedure.at("stp on Hopper"), near the paper's #cell("Hopper", "stp").paper. No mean curve of SMTP reaches the threshold, although its best setting runs well past the paper's #cell("Hopper", "smtp").paper,
 and three of that setting's five seeds get there sooner than that. SMTP has half of STP's budget here, so this is no lead for STP.
+#for method in ("stp", "smtp") { assert.eq(facts.procedure.at(method + " on HalfCheetah"), "∞") }
+On HalfCheetah no mean curve of either grid reaches the threshold in one and a half times the paper's count. In the best settings, three of STP's five seeds get there within the paper's count for STP, and one of SMTP's within that for SMTP.
 
 #figure(
   plot("procedure"),
@@ -280,7 +282,7 @@ On Hopper we searched a second time, around the best step of the co-author's gri
 With the grid's $K$ of 2, where the paper states 4, it solves #seeds("small-step-k2"). That is ahead of NG-lin, and no longer behind ARS beyond chance, so @main understates what a three-point method can do there.
 None of its seeds is within the paper's count of trial episodes, but six are in the co-author's unit.
 On HalfCheetah #search("HalfCheetah").as-fast of SMTP's #search("HalfCheetah").runs tuning runs solved the task within the paper's count of trial episodes.
-#if "authors-2018" in facts.unfinished [We have not yet run the co-author's grid there, and it too may hold a better setting.]
+The co-author's grid agrees with our search there: its best effective step is within 5 % of our winner's, at a $K$ of 1, which helps little (@repeats).
 
 On Ant and Humanoid the objection has more force: we tried only a few constant steps, each on one or two seeds. On Ant a smaller and a larger step than the winner did worse, and no trial of SMTP solved the task in five times the paper's count.
 After searches as small, CMA-ES and ARS V1-t get further, to #best("Ant", "cma-es") and #best("Ant", "ars-v1t"), but miss too. The paper lists ARS V1-t as solving Ant, so such a search may well be too small.

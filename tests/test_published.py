@@ -86,18 +86,17 @@ def test_the_replication_is_published_only_after_its_tuning(published):
     assert finished["seed"].max() < FIRST_TUNING_SEED
 
 
+def effective_step(settings):
+    return settings["step"] / (1 - settings["momentum"])
+
+
 @pytest.mark.parametrize(
     ("table", "variants"), [(MAIN, MOMENTUM), ("replication-v5", "replication-momentum")]
 )
 def test_the_momentum_variants_have_smtps_effective_step(table, variants):
-    def effective(cell):
-        return cell.settings["step"] / (1 - cell.settings["momentum"])
-
-    smtp = {
-        cell.env: effective(cell) for cell in shipped_study(table, PUBLISHED).cells if cell.name == "smtp"
-    }
+    smtp = {cell.env: cell.settings for cell in shipped_study(table, PUBLISHED).cells if cell.name == "smtp"}
     for cell in shipped_study(variants, PUBLISHED).cells:
-        assert effective(cell) == pytest.approx(smtp[cell.env]), cell.name
+        assert effective_step(cell.settings) == pytest.approx(effective_step(smtp[cell.env])), cell.name
 
 
 def test_the_ars_beside_btp_has_its_policy_and_shift():
@@ -229,15 +228,37 @@ def test_most_successes_of_ars_on_ant_lie_beyond_the_budget_of_smtp_is_as_the_pr
     assert ars["episodes_to_threshold"].median() > smtp_is["budget"].max()
 
 
+def seeds_solved_within(trial, count):
+    in_time = trial.spent["paper_episodes"] < count
+    return ((trial.returns >= trial.setting("threshold")) & in_time).any(axis=1).sum()
+
+
 def test_the_authors_procedure_on_hopper_ends_as_the_prose_says(found, published):
     env = "Hopper2018-v0"
     stp, smtp = (each for each in found.best_settings if each.env == env)
     assert stp.count == pytest.approx(paper_count(env, "stp"), rel=0.3)
     assert smtp.settings == {"step": 0.01, "momentum": 0.5, "K": 2}
     (trial,) = (each for each in grids(published, FINALISTS)[env] if each.cell.method == "smtp")
-    spent, count = trial.spent["paper_episodes"], paper_count(env, "smtp")
-    assert spent[:, -1].mean() > 1.5 * count
-    assert ((trial.returns >= trial.setting("threshold")) & (spent < count)).any(axis=1).sum() == 3
+    count = paper_count(env, "smtp")
+    assert trial.spent["paper_episodes"][:, -1].mean() > 1.5 * count
+    assert seeds_solved_within(trial, count) == 3
+
+
+@pytest.mark.parametrize(("method", "seeds_in_time"), [("stp", 3), ("smtp", 1)])
+def test_the_authors_procedure_on_halfcheetah_ends_as_the_prose_says(published, method, seeds_in_time):
+    env = "HalfCheetah2018-v0"
+    (trial,) = (each for each in grids(published, FINALISTS)[env] if each.cell.method == method)
+    count = paper_count(env, method)
+    assert (trial.spent["paper_episodes"][:, -1] == 1.5 * count).all()
+    assert trial.returns.mean(axis=0).max() < trial.setting("threshold") == 3430
+    assert seeds_solved_within(trial, count) == seeds_in_time
+
+
+def test_the_grid_finds_our_step_on_halfcheetah_as_the_prose_says(found):
+    env = "HalfCheetah2018-v0"
+    (theirs,) = (each.settings for each in found.best_settings if (each.env, each.method) == (env, "smtp"))
+    ours = resolve_settings(env, "smtp", {})
+    assert theirs["K"] == 1 and effective_step(theirs) == pytest.approx(effective_step(ours), rel=0.05)
 
 
 def test_the_grids_step_on_hopper_stands_as_the_prose_says(published):
