@@ -89,7 +89,11 @@ so chance alone leaves a few just under it. The largest loss is that of one poli
 #if facts.tables.task-versions.rows == () [
   How much the version of a task matters to training is not yet measured.
 ] else [
-  *The version of a task.* @versions gives the cells of @main their own settings on `-v5`. Of #facts.task-versions.runs runs, #facts.task-versions.better did better there and #facts.task-versions.worse did worse.
+  #relies-on("versions-that-differ", ())
+  *The version of a task matters little to training.* @versions repeats cells of @main on `-v5`, with the same seeds and settings.
+  #if "table-v5" in facts.unfinished [The small tasks' other cells have not run there yet.]
+  Of #facts.task-versions.runs runs, #facts.task-versions.better did better there and #facts.task-versions.worse did worse.
+  In no cell does the chance to win differ from one half beyond its interval, although thirty seeds would show only a large difference.
 
   #figure(results("task-versions"), caption: [The same cells on the two versions of the tasks, with the columns of @engines.]) <versions>
 ]

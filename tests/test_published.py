@@ -11,6 +11,7 @@ import pytest
 from support import shipped_searches
 
 from threepoint.analysis.runs import THREE_POINT, read_table, write_tables
+from threepoint.analysis.statistics import Estimate
 from threepoint.analysis.trials import winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.config.settings import resolve_settings
@@ -155,6 +156,13 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
 def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     small = ["Swimmer", "Hopper", "HalfCheetah"]
     assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold") | {"Ant": "undecided"}
+
+
+def test_no_cell_differs_between_the_versions_of_a_task_as_the_manual_says(found):
+    assert premises(found)["versions-that-differ"] == []
+    unlike = replace(found.task_versions[0], chance=Estimate(0.8, 0.6, 0.9))
+    changed = found.model_copy(update={"task_versions": [unlike]})
+    assert premises(changed)["versions-that-differ"] == ["stp on Swimmer"]
 
 
 def trials_of(published, env, method):
