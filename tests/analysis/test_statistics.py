@@ -82,6 +82,14 @@ def test_the_probability_is_mann_and_whitneys_where_the_budgets_are_equal():
     assert statistics.probability_of_fewer(ours, theirs).value == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "expected"),
+    [(0.51, 0.9, "better"), (0.1, 0.49, "worse"), (0.5, 0.9, "undecided"), (0.1, 0.5, "undecided")],
+)
+def test_an_interval_that_touches_an_even_chance_decides_nothing(low, high, expected):
+    assert statistics.standing(statistics.Estimate((low + high) / 2, low, high)) == expected
+
+
 def test_a_miss_does_not_lose_to_a_count_beyond_its_own_limit():
     short, long = counts([None] * 6, budget=300), counts([500] * 6)
     assert statistics.probability_of_fewer(long, short).value == 0.5

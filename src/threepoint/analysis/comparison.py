@@ -78,7 +78,7 @@ def _judge(ours: _Side, theirs: _Side) -> tuple[Estimate, Estimate, str]:
     chance = statistics.probability_of_fewer(ours.scores, theirs.scores)
     if min(ours.seeds, theirs.seeds) < statistics.FEWEST_SEEDS:
         return ratio, chance, "too few seeds"
-    return ratio, chance, "better" if chance.low > 0.5 else "worse" if chance.high < 0.5 else "undecided"
+    return ratio, chance, statistics.standing(chance)
 
 
 def solved_table(runs: pd.DataFrame) -> pd.DataFrame:

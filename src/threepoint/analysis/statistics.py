@@ -1,7 +1,7 @@
 """Statistics of counts that are censored: a seed that missed the threshold gives only a lower limit."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -122,6 +122,11 @@ def probability_of_fewer(ours: Counts, theirs: Counts) -> Estimate:
     centre, reach = value + pull / 2, math.sqrt(pull * value * (1 - value) + pull**2 / 4)
     low, high = (centre - reach) / (1 + pull), (centre + reach) / (1 + pull)
     return Estimate(value, low if value > 0 else 0.0, high if value < 1 else 1.0)
+
+
+def standing(chance_to_win: Estimate) -> Literal["better", "worse", "undecided"]:
+    """Decided only where the whole interval lies to one side of an even chance."""
+    return "better" if chance_to_win.low > 0.5 else "worse" if chance_to_win.high < 0.5 else "undecided"
 
 
 def _pairs_won(ours: Counts, theirs: Counts) -> int:

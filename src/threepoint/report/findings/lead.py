@@ -99,8 +99,8 @@ def _lead(runs: pd.DataFrame, env: str, claim: Claimed, method: str, is_one_sear
 def _verdict(ratio: Estimate, chance: Estimate, factor: float) -> Verdict:
     """The chance gives a direction and no size, so it cannot bear out a factor."""
     by_chance = math.isnan(ratio.value)
-    if ratio.low > factor or (by_chance and chance.low > 0.5 and factor <= 1):
+    if ratio.low > factor or (by_chance and statistics.standing(chance) == "better" and factor <= 1):
         return HOLDS
-    if ratio.high < factor or (by_chance and chance.high < 0.5 and factor >= 1):
+    if ratio.high < factor or (by_chance and statistics.standing(chance) == "worse" and factor >= 1):
         return FAILS
     return UNDECIDED

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from threepoint.analysis.statistics import Estimate
+from threepoint.analysis.statistics import standing
 from threepoint.report.findings.agreement import share_better
 from threepoint.report.findings.experiments import Variant
 from threepoint.report.findings.pace import Pace
@@ -29,7 +29,9 @@ def premises(found: Findings) -> dict[str, Any]:
         "corrected-lemmas": found.corrected_lemmas,
         "engines-agree": bool(share and share.low < 0.5 < share.high),
         "versions-that-differ": [
-            f"{cell.method} on {cell.task}" for cell in found.task_versions if _beyond_chance(cell.chance)
+            f"{cell.method} on {cell.task}"
+            for cell in found.task_versions
+            if standing(cell.chance) != "undecided"
         ],
         "k-that-differ": _differing(found.repeats),
         "sampling-that-differs": _differing(found.importance),
@@ -41,16 +43,10 @@ def premises(found: Findings) -> dict[str, Any]:
     }
 
 
-def _beyond_chance(chance_to_win: Estimate) -> bool:
-    return not chance_to_win.low <= 0.5 <= chance_to_win.high
-
-
 def _differing(variants: Sequence[Variant]) -> dict[str, list[str]]:
     """On each task, those that are better or worse than their reference beyond chance."""
     found: dict[str, list[str]] = {task_name(each.env): [] for each in variants}
     for each in variants:
-        if each.chance and _beyond_chance(each.chance):
-            found[task_name(each.env)].append(
-                f"{each.name} is {'better' if each.chance.low > 0.5 else 'worse'}"
-            )
+        if each.chance and (side := standing(each.chance)) != "undecided":
+            found[task_name(each.env)].append(f"{each.name} is {side}")
     return found
