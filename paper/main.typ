@@ -11,9 +11,9 @@
 #let on-small-tasks(swimmer, hopper, cheetah) = (Swimmer: swimmer, Hopper: hopper, HalfCheetah: cheetah)
 #let (slower, faster, agrees, open) = ("slower than the paper", "faster than the paper", "agrees with the paper", "undecided")
 #let (holds, fails, same) = ("holds", "does not hold", "one and the same search")
-#relies-on("momentum-helps", on-small-tasks(same, open, same) + (Humanoid: same))
+#relies-on("momentum-helps", on-small-tasks(same, open, same) + (Ant: same, Humanoid: same))
 #relies-on("momentum-helps-importance-sampling", on-small-tasks(open, open, same) + (Ant: same, Humanoid: same))
-#relies-on("stp", on-small-tasks(agrees, open, open) + (Humanoid: open))
+#relies-on("stp", on-small-tasks(agrees, open, open) + (Ant: open, Humanoid: open))
 #relies-on("stp-is", on-small-tasks(agrees, open, slower) + (Ant: open, Humanoid: open))
 #relies-on("smtp", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
 #relies-on("smtp-is", on-small-tasks(slower, open, slower) + (Ant: open, Humanoid: open))
@@ -38,8 +38,8 @@
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
-    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The cells that @main lacks are all on Ant and Humanoid, the two tasks on which
-    the paper lays most weight. Ant still lacks STP.
+    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The paper's own four methods have run on all five tasks.
+    @main lacks three cells of its baselines: TRPO-nn on Ant, and NG-lin and TRPO-nn on Humanoid.
   ]
 }
 
@@ -68,7 +68,7 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
 + *The paper's gap on Swimmer is not a gap between the methods in our runs.* Each of its two counts can be had, but by different
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
-  either reach Hopper's threshold, and on Ant and Humanoid no seed of SMTP does (@counts).
+  either reach Hopper's threshold, and on Ant and Humanoid none does (@counts).
 + *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin does on Ant (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
@@ -126,11 +126,12 @@ exclude the paper's count. SMTP-IS has the same three verdicts.
 
 #let best(task, method) = cell(task, method).best-return
 #for method in ("smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
-#for method in ("stp-is", "ars-v1t", "cma-es") { assert.eq(solved("Ant", method), "0 of 10") }
+#for method in ("stp", "stp-is", "ars-v1t", "cma-es") { assert.eq(solved("Ant", method), "0 of 10") }
+#for method in ("stp", "stp-is") { assert.eq(solved("Humanoid", method), "0 of 5") }
 #relies-on("comparable-on-humanoid", (Humanoid: open))
-*Ant and Humanoid.* No seed of SMTP or SMTP-IS solves either. On Ant they learn, but the medians of the seeds' best returns are #best("Ant", "smtp") and #best("Ant", "smtp-is"),
-where standing still earns about 1,000 and the threshold is #threshold("Ant"). STP-IS, which has the search of SMTP-IS and three times its budget, gets to #best("Ant", "stp-is").
-On Humanoid the two medians are #best("Humanoid", "smtp") and #best("Humanoid", "smtp-is") of #threshold("Humanoid"), and the robot still falls.
+*Ant and Humanoid.* No seed of any of the four methods solves either. On Ant SMTP and SMTP-IS learn, but the medians of the seeds' best returns are #best("Ant", "smtp") and #best("Ant", "smtp-is"),
+where standing still earns about 1,000 and the threshold is #threshold("Ant"). STP and STP-IS make the same searches with five and three times the budget, and get to #best("Ant", "stp") and #best("Ant", "stp-is").
+On Humanoid the medians of SMTP and SMTP-IS are #best("Humanoid", "smtp") and #best("Humanoid", "smtp-is") of #threshold("Humanoid"), and the robot still falls.
 The paper stresses Humanoid, where its SMTP solves the task and its STP does not. Our STP gets as far there as our SMTP, to #best("Humanoid", "stp").
 The rules leave these counts undecided, because in trial episodes our budget is no more than the paper's count.
 
@@ -174,7 +175,7 @@ With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS su
 
 The paper derives this itself, in the proof of its Lemma A.1. These are the trial points of STP with the effective step, and the velocity has dropped out.
 When one of them is accepted, $x$ moves to $beta x + (1 - beta) z$. So $x$ is a moving average of the accepted points, with no effect on which
-points are tried. This holds for any function, however noisy. On Swimmer, HalfCheetah and Humanoid our tuning gave STP and SMTP the same effective step,
+points are tried. This holds for any function, however noisy. On every task but Hopper our tuning gave STP and SMTP the same effective step,
 so their columns in @main describe one search, and their likeness is no further evidence. Where that step decays we take @anchored as the definition (@theory).
 On Hopper a close race gave them different settings, which solve #solved("Hopper", "stp") and #solved("Hopper", "smtp") seeds.
 

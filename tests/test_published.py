@@ -170,7 +170,7 @@ def trials_of(published, env, method):
 
 
 def test_momentum_helps_on_no_task_as_the_readme_says(found):
-    alike = dict.fromkeys(["Swimmer", "HalfCheetah", "Humanoid"], "one and the same search")
+    alike = dict.fromkeys(["Swimmer", "HalfCheetah", "Ant", "Humanoid"], "one and the same search")
     assert premises(found)["momentum-helps"] == alike | {"Hopper": "undecided"}
 
 
@@ -185,11 +185,10 @@ def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(publis
     assert winner["at_edge"] == "[]" and not trials["reached"].any()
 
 
-def test_stp_is_has_three_times_the_budget_on_ant_as_the_prose_says(published):
-    stp_is, smtp_is = (
-        finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in ("stp-is", "smtp-is")
-    )
-    assert round(stp_is["budget"].max() / smtp_is["budget"].max()) == 3
+@pytest.mark.parametrize(("pair", "times"), [(("stp", "smtp"), 5), (("stp-is", "smtp-is"), 3)])
+def test_stp_has_several_times_the_budget_on_ant_as_the_prose_says(published, pair, times):
+    plain, with_momentum = (finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in pair)
+    assert round(plain["budget"].max() / with_momentum["budget"].max()) == times
 
 
 def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
