@@ -30,6 +30,7 @@ overrides:
   - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: ars-v1t, settings: {noise: 0.0119, step: 0.015}}
   - {envs: Ant2018-v0, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.3, step: 0.0379}}
+  - {envs: Ant2018-v0, methods: trpo-nn, settings: {initial_std: 0.5, kl: 0.0317}}
   - {envs: Ant2018-v0, methods: cma-es, settings: {sigma: 0.00293}}
   - {envs: Humanoid2018-v0, methods: stp, settings: {half_life: null, step: 0.000694}}
   - {envs: Humanoid2018-v0, methods: stp-is, settings: {half_life: null, step: 0.00894}}
