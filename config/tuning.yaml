@@ -48,7 +48,9 @@ overrides:
   - {envs: Humanoid2018-v0, methods: ars-v1t, search: {noise: {log: [0.0005, 0.1]}, step: [0.02]}}
   - {envs: *large, methods: ng-lin, search: {initial_std: [0.3]}}
   - {envs: Ant2018-v0, methods: ng-lin, search: {batch_episodes: [10]}}
-  - {envs: Humanoid2018-v0, methods: ng-lin, search: {batch_episodes: [20]}}
+  - envs: Humanoid2018-v0  # early episodes are so short that a batch of 20 is mostly noise
+    methods: ng-lin
+    search: {batch_episodes: [200], damping: [0.1], step: {log: [0.2, 3]}}
   - {envs: *large, methods: trpo-nn, search: {initial_std: [0.5]}}
   - {envs: *large, methods: cma-es, search: {sigma: {log: [0.002, 0.2]}}}
 
