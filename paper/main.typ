@@ -39,7 +39,7 @@
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
     *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The paper's own four methods have run on all five tasks.
-    @main lacks three cells of its baselines: TRPO-nn on Ant, and NG-lin and TRPO-nn on Humanoid.
+    @main lacks two cells of its baselines: NG-lin and TRPO-nn on Humanoid.
   ]
 }
 
@@ -69,7 +69,7 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
   either reach Hopper's threshold, and on Ant and Humanoid none does (@counts).
-+ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin does on Ant (@counts).
++ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin and TRPO-nn do on Ant (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
 = Method
@@ -139,13 +139,13 @@ The rules leave these counts undecided, because in trial episodes our budget is 
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
 #relies-on("ng-lin", on-small-tasks(agrees, slower, faster) + (Ant: faster))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails) + (Ant: fails))
-#relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails))
-#relies-on("trpo-nn", on-small-tasks(faster, faster, faster))
+#relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails) + (Ant: fails))
+#relies-on("trpo-nn", on-small-tasks(faster, faster, faster) + (Ant: faster))
 *The baselines* do not all match their counts either. The control's median is between 1.4 and 2 times the count that the paper cites, on Humanoid once it is given a
 longer budget (#in-words(facts.longer-control.Solved) seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
 There, the form of ARS that is faster in the paper needs fewer episodes than SMTP and SMTP-IS on each of the three small tasks, even if their current point is not counted (@leads).
-Our TRPO-nn is far ahead of them on Hopper and HalfCheetah, and our NG-lin on HalfCheetah and on Ant, where #solved("Ant", "ng-lin") of its seeds succeed, with a median of #ours("Ant", "ng-lin").
+Our TRPO-nn is far ahead of them on Hopper, and both it and our NG-lin are on HalfCheetah and Ant. On Ant their medians are #ours("Ant", "trpo-nn") and #ours("Ant", "ng-lin") episodes.
 The comparison is undecided with NG-lin on Swimmer and Hopper, and with TRPO-nn on Swimmer, which it solves although the paper says that it does not.
 With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
 
