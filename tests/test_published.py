@@ -158,6 +158,11 @@ def test_ars_is_ahead_on_the_three_small_tasks_as_the_readme_says(found):
     assert premises(found)["beats-ars"] == dict.fromkeys(small, "does not hold") | {"Ant": "undecided"}
 
 
+def test_every_success_of_the_table_has_been_played_in_mujoco(published, found):
+    solved = int((published.runs[MAIN]["status"] == "reached").sum())
+    assert sum(task.replayed for task in found.replays) == solved, "run `threepoint replay`"
+
+
 def test_no_cell_differs_between_the_versions_of_a_task_as_the_manual_says(found):
     assert premises(found)["versions-that-differ"] == []
     unlike = replace(found.task_versions[0], chance=Estimate(0.8, 0.6, 0.9))
