@@ -68,7 +68,7 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
 + *The paper's gap on Swimmer is not a gap between the methods in our runs.* Each of its two counts can be had, but by different
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
-  either reach Hopper's threshold, and on Ant and Humanoid none does (@counts).
+  either reach Hopper's threshold, and no seed reaches Ant's or Humanoid's (@counts).
 + *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin and TRPO-nn do on Ant (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
@@ -125,9 +125,8 @@ and yet the rules leave that cell undecided: a robot that falls early uses few s
 exclude the paper's count. SMTP-IS has the same three verdicts.
 
 #let best(task, method) = cell(task, method).best-return
-#for method in ("smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
-#for method in ("stp", "stp-is", "ars-v1t", "cma-es") { assert.eq(solved("Ant", method), "0 of 10") }
-#for method in ("stp", "stp-is") { assert.eq(solved("Humanoid", method), "0 of 5") }
+#for method in ("stp", "stp-is", "smtp", "smtp-is") { assert.eq((solved("Ant", method), solved("Humanoid", method)), ("0 of 10", "0 of 5")) }
+#for method in ("ars-v1t", "cma-es") { assert.eq(solved("Ant", method), "0 of 10") }
 #relies-on("comparable-on-humanoid", (Humanoid: open))
 *Ant and Humanoid.* No seed of any of the four methods solves either. On Ant SMTP and SMTP-IS learn, but the medians of the seeds' best returns are #best("Ant", "smtp") and #best("Ant", "smtp-is"),
 where standing still earns about 1,000 and the threshold is #threshold("Ant"). STP and STP-IS make the same searches with five and three times the budget, and get to #best("Ant", "stp") and #best("Ant", "stp-is").
