@@ -86,7 +86,7 @@ def job_for(robot, method, budget, seed=0):
 def metered(job, threads=1, seconds=np.inf):
     """A run that outlasts `seconds` is stopped as Ctrl-C would stop it, once it has trained at all."""
 
-    def watch(episodes, _):
+    def watch(episodes, *_):
         if episodes and time.perf_counter() - started > seconds:
             raise OutOfTime
 

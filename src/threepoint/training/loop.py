@@ -28,8 +28,9 @@ from threepoint.training.seeds import streams
 CHECKPOINT_SECONDS = 10.0
 _DIVERGED_AFTER = 100  # unstable training episodes in a row
 
-# Hears the episodes spent and the latest return after every episode. If it raises, the run is saved.
-Watcher = Callable[[int, float | None], None]
+# After every episode, hears the episodes spent, the latest return and the steps spent.
+# If it raises, the run is saved.
+Watcher = Callable[[int, float | None, int], None]
 
 log = logging.getLogger(__name__)
 
@@ -142,7 +143,7 @@ class Run:
         if time.monotonic() - self._saved_at >= CHECKPOINT_SECONDS:
             self._save()
         rows = self.evaluator.rows
-        self._watch(self.counter.episodes, rows[-1].eval_return if rows else None)
+        self._watch(self.counter.episodes, rows[-1].eval_return if rows else None, self.counter.env_steps)
 
     def _take_snapshot(self) -> None:
         self._snapshot = {

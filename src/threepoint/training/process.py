@@ -28,16 +28,17 @@ def train_in_this_process(job: Job, folder: Path, threads: int, supervised: bool
         if signals.count(signal.SIGINT) > 1:
             os._exit(130)
 
-    def watch(episodes: int, latest_return: float | None) -> None:
+    def watch(episodes: int, latest_return: float | None, steps: int) -> None:
         if signals or (supervised and os.getppid() != parent):
             raise KeyboardInterrupt
-        progress(episodes, latest_return)
+        progress(episodes, latest_return, steps)
 
     with contextlib.ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 stack.callback(signal.signal, number, signal.signal(number, request_stop))
-        progress = stack.enter_context(contextlib.closing(Progress(f"{job.env} {job.method}", job.budget)))
+        progress = Progress(f"{job.env} {job.method}", job.budget, job.max_steps)
+        stack.callback(progress.close)
         return train(job, folder, threads, watch, _SUPERVISED_PATIENCE if supervised else 0)
 
 
