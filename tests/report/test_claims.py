@@ -60,6 +60,19 @@ def test_only_a_three_point_method_has_the_smaller_units():
     ]
 
 
+@pytest.mark.parametrize(
+    ("counts", "shown"),
+    [
+        ([30, *[None] * 4], "≤ 0.1 %"),  # only the one fast seed five times over: 1 in 3,125
+        ([30, *[900] * 4], "0.0 %"),
+        ([30, 30, 30, None], "≤ 23.8 %"),  # 0.75⁵ = 0.2373
+        ([900, None], "≤ 0.0 %"),
+    ],
+)
+def test_an_upper_bound_is_rounded_up(counts, shown):
+    assert cells_table(list(entries(cell("smtp", counts))))["Five seeds as low"].tolist() == [shown]
+
+
 def test_a_return_is_shown_only_where_the_threshold_cannot_have_capped_it():
     runs = pd.concat([cell("stp", [5, 5, None, None]), cell("smtp", [5, None, None, None])])
     assert results_table(list(entries(runs)), ["stp", "smtp"])["Median best return"].tolist() == ["–", "100"]

@@ -93,7 +93,10 @@ def cells_table(table: Sequence[Entry]) -> pd.DataFrame:
 def _as_low(entry: Entry) -> str:
     if entry.beside is None or entry.beside.as_low is None:
         return NONE
-    return f"{'≤ ' if entry.outcome.solved < entry.outcome.seeds else ''}{100 * entry.beside.as_low:.1f} %"
+    if entry.outcome.solved == entry.outcome.seeds:
+        return f"{100 * entry.beside.as_low:.1f} %"
+    per_mille = round(1000 * entry.beside.as_low, 9)  # or a rounding error would be rounded up too
+    return f"≤ {math.ceil(per_mille) / 10:.1f} %"
 
 
 def results_table(table: Sequence[Entry], methods: Sequence[str]) -> pd.DataFrame:
