@@ -57,7 +57,7 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
     Fewer than five seeds give no interval.],
 ) <averaged>
 
-#figure(plot("effect-of-k"), caption: [SMTP over the paper's grid of $K$, with the step that was tuned at the paper's $K$.]) <k>
+#figure(plot("effect-of-k"), caption: [SMTP over the paper's grid of $K$, with the step that was tuned at the paper's $K$, on the tasks that any seed solves.]) <k>
 
 #figure(
   results("repeats"),

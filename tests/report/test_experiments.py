@@ -8,6 +8,7 @@ from made_up_cells import SWIMMER, cell
 from scipy.stats import binomtest
 from support import study_of
 
+from threepoint.report.figures.experiments import repeats_figure
 from threepoint.report.figures.table import reward_figure, solved_figure
 from threepoint.report.findings import agreement, averaging, experiments
 from threepoint.report.findings.lead import leads
@@ -123,3 +124,12 @@ def test_five_tasks_side_by_side_keep_their_numbers_apart_and_name_what_is_missi
             shown = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
             boxes = [label.get_window_extent() for label in shown]
             assert len(boxes) > 1 and not any(left.overlaps(right) for left, right in pairwise(boxes))
+
+
+def test_the_figure_of_k_has_no_panel_that_would_be_flat_or_have_one_curve():
+    runs = [cell("smtp", [300, None], repeats=2), cell("smtp", [None, None], repeats=4)]
+    runs += [cell("smtp", [300, 400], env="Hopper2018-v0", repeats=4)]
+    runs += [cell("smtp", [None, None], env="Ant2018-v0", repeats=k) for k in (20, 40)]
+    figure = repeats_figure(pd.concat(runs).assign(threshold=325))
+    assert [axes.get_title() for axes in figure.axes] == ["Swimmer"]
+    assert [text.get_text() for text in figure.legends[0].texts] == ["K = 2", "K = 4"]

@@ -76,13 +76,17 @@ def searches_figure(trials: pd.DataFrame) -> Figure:
 
 
 def repeats_figure(runs: pd.DataFrame) -> Figure:
-    """SMTP's share of seeds solved at each K, on each task."""
+    """SMTP's share of seeds solved at each K, on each task where any K solves one."""
     tasks: dict[str, dict[str, pd.DataFrame]] = {}
     for env, name, cell in finished_cells(runs.assign(method="K = " + runs["repeats"].astype(str))):
         tasks.setdefault(env, {})[name] = cell
-    tasks = {env: cells for env, cells in tasks.items() if len(cells) > 1}  # one K shows no effect
+    tasks = {
+        env: cells
+        for env, cells in tasks.items()
+        if len(cells) > 1 and any(cell["status"].eq("reached").any() for cell in cells.values())
+    }
     if not tasks:
-        return panels.notice("No task has two finished values of K.")
+        return panels.notice("No task has two finished values of K and a seed that solves it.")
     names = dict.fromkeys(name for cells in tasks.values() for name in cells)
     looks: dict[str, panels.Look] = {
         name: {"label": name, "color": colour, "marker": marker, "markersize": 4}
