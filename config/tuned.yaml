@@ -37,6 +37,7 @@ overrides:
   - {envs: Humanoid2018-v0, methods: smtp, settings: {half_life: null, step: 0.000347}}
   - {envs: Humanoid2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.00447}}
   - {envs: Humanoid2018-v0, methods: ars-v1t, settings: {noise: 0.00707, step: 0.02}}
+  - {envs: Humanoid2018-v0, methods: ng-lin, settings: {batch_episodes: 200, damping: 0.1, initial_std: 0.3, step: 0.251}}
   - {envs: Humanoid2018-v0, methods: trpo-nn, settings: {initial_std: 0.5, kl: 0.02}}
   - {envs: Humanoid2018-v0, methods: cma-es, settings: {sigma: 0.02}}
   - {envs: Swimmer-v5, methods: stp, settings: {half_life: null, step: 0.532}}
