@@ -29,6 +29,7 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
   results("winners", text-columns: 3),
   caption: [The searches for settings. With a `half_life`, the step in iteration $k$ is divided by $1 + k slash #raw("half_life")$, and `shift` is the part of the bonus for staying upright that training leaves out.
     The last column counts the runs of any trial that solved the task within the paper's count, for a three-point method in trial episodes.
+    Four baselines' winners are still at the edge of a range: NG-lin's on Ant and Humanoid, and TRPO-nn's and CMA-ES's on Ant.
     Hopper's three-point searches replace wider ones. Their ranges, but not their winners, were chosen after we had seen runs on reported seeds.],
 ) <winners>
 

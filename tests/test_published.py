@@ -12,7 +12,7 @@ from support import shipped_searches
 
 from threepoint.analysis.runs import THREE_POINT, read_table, write_tables
 from threepoint.analysis.statistics import Estimate
-from threepoint.analysis.trials import winners_config
+from threepoint.analysis.trials import winners, winners_config
 from threepoint.config.schema import FIRST_TUNING_SEED
 from threepoint.config.settings import resolve_settings
 from threepoint.errors import UserError
@@ -194,6 +194,16 @@ def test_smtp_stays_far_from_the_large_tasks_thresholds_as_the_prose_says(publis
 def test_stp_has_several_times_the_budget_on_ant_as_the_prose_says(published, pair, times):
     plain, with_momentum = (finished_cell(published.runs[MAIN], "Ant2018-v0", name) for name in pair)
     assert round(plain["budget"].max() / with_momentum["budget"].max()) == times
+
+
+def test_only_four_baselines_win_at_an_edge_as_the_prose_says(published):
+    at_edge = winners(published.table("tuning", "trials")).dropna(subset="at_edge").query("at_edge != '[]'")
+    assert set(zip(at_edge["env"].map(task_name), at_edge["method"], strict=True)) == {
+        ("Ant", "ng-lin"),
+        ("Ant", "trpo-nn"),
+        ("Ant", "cma-es"),
+        ("Humanoid", "ng-lin"),
+    }
 
 
 def test_cma_wins_with_its_smallest_sigma_on_ant_as_the_prose_says(published):
