@@ -39,7 +39,7 @@
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
     *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The paper's own four methods have run on all five tasks.
-    @main lacks two cells of its baselines: NG-lin and TRPO-nn on Humanoid.
+    @main lacks one cell of a baseline, for which the paper has no count: TRPO-nn on Humanoid.
   ]
 }
 
@@ -69,7 +69,7 @@ the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @
   procedures, and either procedure gives both methods about the same count (@procedure).
 + *STP learns Swimmer as fast as the paper says, and SMTP is slower than it says*, there and on HalfCheetah. With our tuning few seeds of
   either reach Hopper's threshold, and no seed reaches Ant's or Humanoid's (@counts).
-+ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, and our NG-lin and TRPO-nn do on Ant (@counts).
++ *SMTP does not lead the baselines.* ARS needs fewer episodes on Swimmer, Hopper and HalfCheetah, our TRPO-nn does on Ant, and our NG-lin solves Ant and Humanoid on every seed (@counts).
 + *Importance sampling helps on a quadratic, as the theory predicts.* On the robots our version of it shows no gain (@sampling).
 
 = Method
@@ -96,7 +96,7 @@ dropped before the paper's count. The best are raced again on fresh seeds, and a
 ARS V2-t keeps its authors' settings, as a _control_ for the tasks and the counting.
 
 *Verdicts.* We committed these rules before the table's first run. A seed that misses is never dropped, so we give medians, and brackets hold
-95 % intervals whose coverage we have tested with misses among the seeds. The paper's count is a mean of five seeds. A cell is _slower_ if under
+95 % intervals whose coverage we have tested with misses among the seeds; for a median of five seeds that is their range, which covers 94 %. The paper's count is a mean of five seeds. A cell is _slower_ if under
 2.5 % of the means of five of our seeds are as low, and our median's interval lies above the count; _faster_ is the mirror of that. It _agrees_ if
 means as low and as high both occur that often, however the misses are counted. One method leads another if the interval of the ratio of their medians says so,
 or, where a median is unknown, that of the _chance to win_: that a seed of one needs fewer episodes than a seed of the other. All else is undecided.
@@ -136,7 +136,8 @@ The rules leave these counts undecided, because in trial episodes our budget is 
 
 #relies-on("ars-v1t", on-small-tasks(agrees, slower, agrees) + (Ant: slower, Humanoid: open))
 #relies-on("ars-v2t", on-small-tasks(agrees, slower, slower) + (Ant: open, Humanoid: open))
-#relies-on("ng-lin", on-small-tasks(agrees, slower, faster) + (Ant: faster))
+#relies-on("ng-lin", on-small-tasks(agrees, slower, faster) + (Ant: faster, Humanoid: faster))
+#assert.eq((solved("Ant", "ng-lin"), solved("Humanoid", "ng-lin")), ("10 of 10", "5 of 5"))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails) + (Ant: fails))
 #relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails) + (Ant: fails))
 #relies-on("trpo-nn", on-small-tasks(faster, faster, faster) + (Ant: faster))
@@ -147,6 +148,7 @@ There, the form of ARS that is faster in the paper needs fewer episodes than SMT
 Our TRPO-nn is far ahead of them on Hopper, and both it and our NG-lin are on HalfCheetah and Ant. On Ant their medians are #ours("Ant", "trpo-nn") and #ours("Ant", "ng-lin") episodes.
 The comparison is undecided with NG-lin on Swimmer and Hopper, and with TRPO-nn on Swimmer, which it solves although the paper says that it does not.
 With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
+On Humanoid the paper claims no lead. Every seed of NG-lin solves it within the paper's #cell("Humanoid", "ng-lin").paper episodes, with a median of #ours("Humanoid", "ng-lin"), so a linear policy can reach the threshold of our rebuild in time.
 
 #figure(
   plot("solved"),

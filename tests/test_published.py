@@ -236,6 +236,11 @@ def test_the_other_small_searches_get_no_further_on_humanoid_as_the_prose_says(p
     assert max(best_return("ars-v1t"), best_return("cma-es")) <= best_return("smtp")
 
 
+def test_every_seed_of_ng_lin_solves_humanoid_within_the_papers_count_as_the_prose_says(published):
+    runs = finished_cell(published.runs[MAIN], "Humanoid2018-v0", "ng-lin")
+    assert (runs["episodes_to_threshold"] < paper_count("Humanoid2018-v0", "ng-lin")).all()
+
+
 def test_the_bonus_helps_on_humanoid_but_far_too_little_as_the_prose_says(published):
     runs = published.runs[BONUS]
     best = runs.groupby("method")["best_return"]
