@@ -148,7 +148,7 @@ There, the form of ARS that is faster in the paper needs fewer episodes than SMT
 Our TRPO-nn is far ahead of them on Hopper, and both it and our NG-lin are on HalfCheetah and Ant. On Ant their medians are #ours("Ant", "trpo-nn") and #ours("Ant", "ng-lin") episodes.
 The comparison is undecided with NG-lin on Swimmer and Hopper, and with TRPO-nn on Swimmer, which it solves although the paper says that it does not.
 With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
-On Humanoid the paper claims no lead. Every seed of NG-lin solves it within the paper's #cell("Humanoid", "ng-lin").paper episodes, with a median of #ours("Humanoid", "ng-lin"), so a linear policy can reach the threshold of our rebuild in time.
+On Humanoid the paper claims no lead over a baseline. Every seed of NG-lin solves it within the paper's #cell("Humanoid", "ng-lin").paper episodes, with a median of #ours("Humanoid", "ng-lin"), so our rebuild can be learnt by a linear policy, and at that pace.
 
 #figure(
   plot("solved"),
