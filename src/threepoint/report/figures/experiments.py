@@ -80,7 +80,7 @@ def repeats_figure(runs: pd.DataFrame) -> Figure:
     tasks: dict[str, dict[str, pd.DataFrame]] = {}
     for env, name, cell in finished_cells(runs.assign(method="K = " + runs["repeats"].astype(str))):
         tasks.setdefault(env, {})[name] = cell
-    tasks = {
+    tasks = {  # one K shows no effect, and nor do curves that all stay at zero
         env: cells
         for env, cells in tasks.items()
         if len(cells) > 1 and any(cell["status"].eq("reached").any() for cell in cells.values())
