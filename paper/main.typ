@@ -38,8 +38,7 @@
 
 #if "replication" in facts.unfinished {
   block(fill: luma(240), inset: 7pt, width: 100%)[
-    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made. The paper's own four methods have run on all five tasks.
-    @main lacks one cell of a baseline, for which the paper has no count: TRPO-nn on Humanoid.
+    *The table is not complete.* #facts.runs.finished of its #facts.runs.planned runs are made.
   ]
 }
 
@@ -106,7 +105,7 @@ or, where a median is unknown, that of the _chance to win_: that a seed of one n
 #figure(
   main-table(facts.methods, facts.table),
   caption: [Episodes to the threshold: the paper's mean of five seeds, and our median with every episode counted. Where no more than half of
-    the seeds solved the task, the median lies beyond the budget, and > gives that bound. @cells adds the intervals and the other units.],
+    the seeds solved the task, the median lies beyond the budget, and > gives that bound. TRPO-nn also stops at 20 million steps, which sets its bound on Humanoid. @cells adds the intervals and the other units.],
   placement: auto,
 ) <main>
 
@@ -140,7 +139,8 @@ The rules leave these counts undecided, because in trial episodes our budget is 
 #assert.eq((solved("Ant", "ng-lin"), solved("Humanoid", "ng-lin")), ("10 of 10", "5 of 5"))
 #relies-on("beats-ng-lin", on-small-tasks(open, open, fails) + (Ant: fails))
 #relies-on("beats-trpo-nn", on-small-tasks(open, fails, fails) + (Ant: fails))
-#relies-on("trpo-nn", on-small-tasks(faster, faster, faster) + (Ant: faster))
+#relies-on("trpo-nn", on-small-tasks(faster, faster, faster) + (Ant: faster, Humanoid: none))
+#assert.eq(solved("Humanoid", "trpo-nn"), "0 of 5")
 *The baselines* do not all match their counts either. The control's median is between 1.4 and 2 times the count that the paper cites, on Humanoid once it is given a
 longer budget (#in-words(facts.longer-control.Solved) seeds in #facts.longer-control.Budget episodes). Those counts are means of three seeds, and one of ARS's authors says that
 it takes those seeds, or a new tuning, to match them @seeds. So a factor of two from the paper says little, and comparisons within our table say more.
@@ -149,6 +149,7 @@ Our TRPO-nn is far ahead of them on Hopper, and both it and our NG-lin are on Ha
 The comparison is undecided with NG-lin on Swimmer and Hopper, and with TRPO-nn on Swimmer, which it solves although the paper says that it does not.
 With ARS it is undecided on Ant, where #solved("Ant", "ars-v2t") seeds of ARS succeed, but most of them after more episodes than we gave SMTP-IS.
 On Humanoid the paper claims no lead over a baseline. Every seed of NG-lin solves it within the paper's #cell("Humanoid", "ng-lin").paper episodes, with a median of #ours("Humanoid", "ng-lin"), so our rebuild can be learnt by a linear policy, and at that pace.
+No seed of TRPO-nn solves it in the 20 million steps that we allow, and their median best return is #best("Humanoid", "trpo-nn"). We tuned it on a tenth of those steps, so another setting may do better.
 
 #figure(
   plot("solved"),

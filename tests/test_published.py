@@ -241,6 +241,12 @@ def test_every_seed_of_ng_lin_solves_humanoid_within_the_papers_count_as_the_pro
     assert (runs["episodes_to_threshold"] < paper_count("Humanoid2018-v0", "ng-lin")).all()
 
 
+def test_trpo_runs_out_of_steps_near_humanoids_threshold_as_the_prose_says(published):
+    runs = finished_cell(published.runs[MAIN], "Humanoid2018-v0", "trpo-nn")
+    assert set(zip(runs["stopped_by"], runs["max_steps"], strict=True)) == {("steps", 20_000_000)}
+    assert (runs["best_return"] > 5000).all() and (runs["status"] != "reached").all()
+
+
 def test_the_bonus_helps_on_humanoid_but_far_too_little_as_the_prose_says(published):
     runs = published.runs[BONUS]
     best = runs.groupby("method")["best_return"]
