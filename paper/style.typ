@@ -21,6 +21,7 @@
   show figure.caption: caption => align(left, text(size: 9.5pt, caption))
   show table: set text(size: 8.5pt, hyphenate: false)
   show table: set par(justify: false)
+  show math.equation.where(block: false): box
   show regex("\d %|SM?TP-IS|V[12]-t|NG-lin|TRPO-nn|CMA-ES|-v[15]"): box
 
   block(text(size: 9pt, fill: accent, tracking: 0.08em, upper(subtitle)))

@@ -111,8 +111,9 @@ def test_a_legend_names_only_the_methods_that_are_drawn():
     assert [text.get_text() for text in legend.texts] == ["SMTP"]
 
 
-def test_five_tasks_side_by_side_keep_their_numbers_apart_and_name_what_is_missing():
-    budgets = zip(TASKS, (1000, 10_000, 10_000, 29_835, 241_845), strict=True)
+@pytest.mark.parametrize("longest", [241_845, 795_300])  # the second spans only one power of ten
+def test_five_tasks_side_by_side_keep_their_numbers_apart_and_name_what_is_missing(longest):
+    budgets = zip(TASKS, (1000, 10_000, 10_000, 29_835, longest), strict=True)
     runs = pd.concat(cell("smtp", [end // 20, None], env=env, budget=end) for env, end in budgets)
     runs = runs.assign(threshold=325, repeats=2)
     curves = runs.assign(episodes=0, eval_return=1.0)

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from threepoint import style
@@ -66,12 +67,21 @@ def thin_ticks(figure: Figure) -> None:
         for axes in filter(_is_crowded, figure.axes):
             fewer = MaxNLocator(bins, steps=[1, 2, 5, 10])
             axes.xaxis.set_major_locator(LogLocator(subs=subs) if axes.get_xscale() == "log" else fewer)
+    for axes in figure.axes:
+        if axes.get_xscale() == "log" and len(_numbers_shown(axes)) == 1:  # one number gives no scale
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            places = [label.get_position()[0] for label in _numbers_shown(axes)]
+            axes.set_xticks([places[0], places[-1]])
+            axes.xaxis.set_minor_locator(LogLocator(subs="all"))
+
+
+def _numbers_shown(axes: Axes) -> list[Text]:
+    low, high = axes.get_xlim()
+    return [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
 
 
 def _is_crowded(axes: Axes) -> bool:
-    low, high = axes.get_xlim()
-    shown = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
-    boxes = [label.get_window_extent() for label in shown]
+    boxes = [label.get_window_extent() for label in _numbers_shown(axes)]
     return any(right.x0 - left.x1 < 0.3 * left.height for left, right in pairwise(boxes))
 
 
