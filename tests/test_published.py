@@ -59,7 +59,7 @@ def published(tmp_path_factory):
     folder = shutil.copytree(PUBLISHED, tmp_path_factory.mktemp("results") / "published")
     for name in STUDIES:
         write_tables(Study.load(folder / name))
-    for pack in folder.glob("*/runs-*.tar.gz"):
+    for pack in folder.glob("*/runs-*.tar.xz"):
         pack.unlink()
     return Published(folder)
 
@@ -401,7 +401,7 @@ def test_all_that_is_published_stays_under_40_megabytes():
 
 
 def test_the_published_runs_stay_small():
-    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs-*.tar.gz")) < 30e6
+    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs-*.tar.xz")) < 30e6
 
 
 def test_the_readme_the_docs_and_the_report_are_up_to_date(found):

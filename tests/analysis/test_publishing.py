@@ -1,6 +1,6 @@
-import gzip
 import io
 import json
+import lzma
 import shutil
 import subprocess
 import tempfile
@@ -84,7 +84,7 @@ def test_no_study_writes_into_the_published_folder():
 
 
 def packs(root):
-    return {path.name: path.read_bytes() for path in root.glob("results/published/control/runs-*.tar.gz")}
+    return {path.name: path.read_bytes() for path in root.glob("results/published/control/runs-*.tar.xz")}
 
 
 def run_files(study):
@@ -94,7 +94,7 @@ def run_files(study):
 
 def unpacked(root):
     with tempfile.TemporaryDirectory() as folder:
-        for pack in root.glob("results/published/control/runs-*.tar.gz"):
+        for pack in root.glob("results/published/control/runs-*.tar.xz"):
             subprocess.run(["tar", "xf", pack], cwd=folder, check=True)
         return run_files(Path(folder))
 
@@ -108,7 +108,7 @@ def test_runs_published_one_by_one_stay_a_few_files_that_unpack_to_their_folders
         assert len(packs(tmp_path)) <= packed.MOST_PACKS
         written |= packs(tmp_path)
     assert len(source.runs()) > 2 * packed.MOST_PACKS and unpacked(tmp_path) == run_files(source.folder)
-    kept_by_git = sum(gzip.decompress(pack).count(b"/run.json") for pack in written.values())
+    kept_by_git = sum(lzma.decompress(pack).count(b"/run.json") for pack in written.values())
     assert len(source.runs()) < kept_by_git < 3 * len(source.runs())
 
 
@@ -173,16 +173,16 @@ def test_a_damaged_run_is_not_published(source, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda content: content[: len(content) // 2], "gz is damaged"),
-        (lambda content: content[:120] + bytes(20) + content[140:], "gz is damaged"),
-        (lambda content: gzip.compress(gzip.decompress(content).replace(b": 1}", b": 9}", 1)), "format 9"),
-        (lambda _: gzip.compress(bytes(2**20), 1) * 257, "more than 256 MB"),
+        (lambda content: content[: len(content) // 2], "xz is damaged"),
+        (lambda content: content[:120] + bytes(20) + content[140:], "xz is damaged"),
+        (lambda content: lzma.compress(lzma.decompress(content).replace(b": 1}", b": 9}", 1)), "format 9"),
+        (lambda _: lzma.compress(bytes(2**20), preset=0) * 257, "more than 256 MB"),
     ],
 )
 def test_a_pack_that_cannot_be_read_is_named(source, tmp_path, change, message):
     made_up(*next(iter(source.runs().items())))
     publish(source.folder, tmp_path)
-    (pack,) = tmp_path.glob("results/published/control/runs-*.tar.gz")
+    (pack,) = tmp_path.glob("results/published/control/runs-*.tar.xz")
     pack.write_bytes(change(pack.read_bytes()))
     with pytest.raises(UserError, match=message):
         gather(Study.load(pack.parent))

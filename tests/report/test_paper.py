@@ -10,7 +10,7 @@ from forked import run_module
 
 ROOT = Path(__file__).parents[2]
 THEORY = Path("results/published/theory/tables")
-SOURCES = ["*/study.json", "*/runs-*.tar.gz", "tuning/tables/trials.csv", "btp-design/runs.csv.gz"]
+SOURCES = ["*/study.json", "*/runs-*.tar.xz", "tuning/tables/trials.csv", "btp-design/runs.csv.gz"]
 SOURCES += ["*/tables/replayed.csv", "*/tables/mujoco.csv"]
 WORDS = ["README.md", "paper/facts.json", *(page.relative_to(ROOT) for page in ROOT.glob("docs/*.md"))]
 
@@ -72,7 +72,7 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
     assert rules == {"pages", "pdf"} and '"momentum-helps" has changed' in output.replace("\\", "")
     assert (checkout / "docs" / "btp.md").read_text() == (ROOT / "docs" / "btp.md").read_text()
 
-    next(checkout.glob("results/published/k-2018/runs-*.tar.gz")).unlink()
+    next(checkout.glob("results/published/k-2018/runs-*.tar.xz")).unlink()
     rules = paper(checkout, "-n")[1]
     assert {"published_runs", "findings", "words", "experiments", "pdf", "pages"} <= rules
     assert not {"published_theory", "published_tuning"} & rules

@@ -2,7 +2,7 @@
 # No rule here asks for a training job's marker, so none simulates.
 PUBLISHED = os.path.relpath(ROOT / "results" / "published")
 PAPER, REPORT, THEORY = os.path.relpath(ROOT / "paper"), f"{PUBLISHED}/report", f"{PUBLISHED}/theory"
-RECORDS = "*/study.json", "*/runs-*.tar.gz", "*/runs/**/run.json", "*/runs/**/curve.csv"
+RECORDS = "*/study.json", "*/runs-*.tar.xz", "*/runs/**/run.json", "*/runs/**/curve.csv"
 FINDINGS_CODE = ANALYSIS_CODE + code_digest(
     "report/findings/*.py", "report/paper_table.py", "report/published.py"
 )

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from threepoint.runs import packed
 from threepoint.study import published
 
 
@@ -29,7 +30,7 @@ def locate(folder: str | Path, example: str | None = None) -> Path:
     scratch = tempfile.mkdtemp(prefix="threepoint-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     for path in (source := published.FOLDER / example).rglob("*.*"):
-        if path.suffix in (".json", ".gz", ".csv"):
+        if path.suffix in (".json", ".csv") or path.match(packed.PATTERN):
             copy = Path(scratch, example, path.relative_to(source))
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)

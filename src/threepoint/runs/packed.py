@@ -1,18 +1,17 @@
-"""A published study's runs, packed into a few .tar.gz files beside its study.json.
+"""A published study's runs, packed into a few .tar.xz files beside its study.json.
 
 A packed run keeps the path that its folder had, and `tar xf` brings that folder back. A pack is named after
 its content and never changes, so git stores each run about once, and two machines' packs never collide.
 """
 
-import gzip
 import hashlib
 import io
 import json
+import lzma
 import os
 import re
 import tarfile
 import tempfile
-import zlib
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -23,10 +22,10 @@ from threepoint.storage import check_format, write_whole
 
 FORMAT = 1
 MOST_PACKS = 8
-PATTERN = "runs-*.tar.gz"
-_NAME = re.compile(r"runs-[0-9a-f]+\.tar\.gz")
+PATTERN = "runs-*.tar.xz"
+_NAME = re.compile(r"runs-[0-9a-f]+\.tar\.xz")
 _MOST_BYTES = 2**28  # unpacked, since a pack is read whole
-_DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, tarfile.TarError, zlib.error)
+_DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, tarfile.TarError, lzma.LZMAError)
 
 Files = Mapping[str, bytes]  # of one run, by name
 
@@ -36,7 +35,7 @@ class _Pack:
         self.path = path
         self.runs: dict[str, dict[str, bytes]] = {}
         try:
-            with gzip.open(path) as packed:
+            with lzma.open(path) as packed:
                 content = packed.read(_MOST_BYTES + 1)
             if len(content) > _MOST_BYTES:
                 raise ValueError(f"it holds more than {_MOST_BYTES // 2**20} MB")
@@ -115,9 +114,9 @@ def update(study: Path, added: Mapping[Path, Files], dropped: Collection[Path] =
                 runs[run] = files
             seen.add(run)
     content = _tar(runs)
-    path = study / f"runs-{hashlib.sha256(content).hexdigest()[:12]}.tar.gz"
+    path = study / f"runs-{hashlib.sha256(content).hexdigest()[:12]}.tar.xz"
     if runs:
-        write_whole({path: gzip.compress(content, mtime=0)})
+        write_whole({path: lzma.compress(content)})
     for pack in packs:
         if pack not in kept and pack.path != path:
             pack.path.unlink()
