@@ -9,6 +9,7 @@ from support import study_of, write_made_up_run
 
 from threepoint.analysis.notebook import locate
 from threepoint.resources import ROOT
+from threepoint.runs.packed import packed_runs
 from threepoint.study import published
 from threepoint.study.plan import MAIN
 
@@ -53,6 +54,7 @@ def test_without_its_study_a_notebook_shows_a_copy_of_a_published_one(project, c
     copy = locate("results/tuning", "tuning")
     assert (copy / "tables/trials.csv").exists() and not copy.is_relative_to(ROOT)
     assert "shows published/tuning" in capsys.readouterr().out
+    assert len(packed_runs(locate("results/mine", "control-2018"))) == 5
 
 
 @pytest.mark.parametrize(
