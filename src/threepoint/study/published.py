@@ -14,6 +14,7 @@ from threepoint.runs.record import RECORD
 from threepoint.study.plan import MAIN, MANIFEST, Cell, Study
 
 FOLDER = ROOT / "results" / "published"
+NODE_CORES = 32  # the machine for which the cost of repeating them is stated
 
 
 class Entry(NamedTuple):
@@ -81,3 +82,8 @@ def _cut(cell: Cell, own: list[Cell]) -> Cell:
     steps = [each.max_steps for each in own if each.max_steps]
     limits = [limit for limit in (cell.max_steps, max(steps) if len(steps) == len(own) else None) if limit]
     return replace(cell, budget=budget, max_steps=min(limits, default=None))
+
+
+def hours_on(cores: int, core_hours: float, longest_hours: float) -> float:
+    """How long a study takes if each run has one core."""
+    return max(core_hours / cores, longest_hours)

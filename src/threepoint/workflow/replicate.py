@@ -13,8 +13,6 @@ from threepoint.study.plan import RESULTS, Study
 from threepoint.workflow import replay
 from threepoint.workflow.launch import ONLY_LOOKING
 
-_A_NODE = 32  # cores
-
 
 class Cost(NamedTuple):
     runs: int
@@ -29,12 +27,12 @@ class Cost(NamedTuple):
         return cls(len(hours), sum(hours), max(hours))
 
     def hours_on(self, cores: int) -> float:
-        return max(self.hours / cores, self.longest_hours)
+        return published.hours_on(cores, self.hours, self.longest_hours)
 
 
 def cost_table(costs: dict[str, Cost], cores: int) -> str:
     """The studies run one after another, so their hours add up."""
-    sizes = sorted({cores, _A_NODE})
+    sizes = sorted({cores, published.NODE_CORES})
     rows = {name: [each.runs, each.hours, *map(each.hours_on, sizes)] for name, each in costs.items()}
     rows["all"] = [sum(column) for column in zip(*rows.values(), strict=True)]
     header = "".join(f"{name:>20}" for name in ("core-hours", *(f"hours on {size} cores" for size in sizes)))
@@ -57,7 +55,13 @@ def replicate(arguments: list[str]) -> None:
         _run("threepoint.workflow.launch", *arguments, "--config", f"study={name}")
         was_replayed = (published.FOLDER / name / "tables" / f"{replay.TABLE}.csv").exists()
         if was_replayed and not ONLY_LOOKING.intersection(arguments):
-            _run("threepoint.cli", "replay", str(RESULTS / name), "--threads", str(min(cores, _A_NODE)))
+            _run(
+                "threepoint.cli",
+                "replay",
+                str(RESULTS / name),
+                "--threads",
+                str(min(cores, published.NODE_CORES)),
+            )
 
 
 def _run(module: str, *arguments: str) -> None:

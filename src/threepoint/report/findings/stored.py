@@ -18,7 +18,7 @@ from threepoint.report.paper_table import SWIMMER
 from threepoint.report.published import Published
 from threepoint.storage import check_format, write_whole
 
-FORMAT = 2
+FORMAT = 3
 
 
 def _from_json(table: Any) -> pd.DataFrame:
@@ -38,6 +38,7 @@ class Progress:
     finished: int
     planned: int
     hours: float
+    longest_hours: float
 
 
 class Findings(BaseModel):
@@ -151,4 +152,7 @@ def total_hours(studies: Iterable[pd.DataFrame]) -> float:
 
 
 def _progress(rows: pd.DataFrame) -> Progress:
-    return Progress(int((rows["status"] != "missing").sum()), len(rows), float(rows["seconds"].sum()) / 3600)
+    hours = rows["seconds"].fillna(0) / 3600
+    return Progress(
+        int((rows["status"] != "missing").sum()), len(rows), float(hours.sum()), float(hours.max())
+    )

@@ -1,4 +1,4 @@
-"""How much of each study has been run."""
+"""How much of each study has been run, and how long that takes."""
 
 from collections.abc import Mapping
 
@@ -6,15 +6,26 @@ import pandas as pd
 
 from threepoint.report.findings.stored import Progress
 from threepoint.report.words.phrases import number
+from threepoint.study.published import NODE_CORES, hours_on
 
 
 def progress_table(studies: Mapping[str, Progress]) -> pd.DataFrame:
+    rows = {
+        f"`{name}`": [
+            each.finished,
+            each.planned,
+            each.hours,
+            hours_on(NODE_CORES, each.hours, each.longest_hours),
+        ]
+        for name, each in studies.items()
+    }
+    rows["All"] = [sum(column) for column in zip(*rows.values(), strict=True)]
     return pd.DataFrame(
         {
-            "Study": f"`{name}`",
-            "Runs published": number(each.finished),
-            "Runs planned": number(each.planned),
-            "Core-hours so far": number(each.hours, 1),
+            "Study": name,
+            "Runs": number(finished) + (f" of {number(planned)}" if finished < planned else ""),
+            "Core-hours": number(hours, 1),
+            f"Hours on {NODE_CORES} cores": number(on_a_node, 1),
         }
-        for name, each in studies.items()
+        for name, (finished, planned, hours, on_a_node) in rows.items()
     )
