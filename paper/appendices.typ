@@ -11,8 +11,6 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
   caption: [The claims about training. A cell is empty where the paper does not make the claim.],
 ) <claims>
 
-#figure(results("theory-claims", text-columns: 3, widths: (4fr, auto, 5fr)), caption: [The claims about the theory.]) <theory-claims>
-
 #figure(
   results("leads", text-columns: 3),
   caption: [The evidence on each lead. A ratio is the rival's count over the method's, and has no value where a median lies beyond the budget. The chance is the method's.
@@ -21,9 +19,11 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   pad(x: -1.4cm, results("cells")), // into the margins, so that no interval wraps
-  caption: [Every finished cell of @main. The two columns after the median give it in the smaller units, and ∞ lies beyond the budget. The last but one says how often a mean of five of our seeds is as low
+  caption: [Every cell of @main. The two columns after the median give it in the smaller units, and ∞ lies beyond the budget. The last but one says how often a mean of five of our seeds is as low
     as the paper's count, in the unit that suits the paper best. A miss counts there as what it was given, so ≤ marks an upper bound.],
 ) <cells>
+
+#figure(results("theory-claims", text-columns: 3, widths: (4fr, auto, 5fr)), caption: [The claims about the theory.]) <theory-claims>
 
 #figure(
   results("winners", text-columns: 3),
@@ -81,23 +81,18 @@ Gaits are chaotic, so whole episodes agree in distribution only, and we check tw
 so chance alone leaves a few just under it. The largest loss is that of one policy of NG-lin on HalfCheetah. On both engines a few of its episodes in a hundred pay a huge cost for their actions, and its confirmation happened to have none.
 
 *Training on it goes as on MuJoCo.* We made #facts.engines.runs runs on both, with the same seeds and settings, on the `-v5` tasks (@engines). A run did better if it solved the task sooner, or, where neither did, if its best return was higher.
-#facts.engines.same came out the same, #facts.engines.better did better on the lanes and #facts.engines.worse did worse. The share that did better is #facts.engines.share, where like engines give one half.
+Of those, #facts.engines.same came out the same, #facts.engines.better did better on the lanes and #facts.engines.worse did worse. The share that did better is #facts.engines.share, where like engines give one half.
 
 #figure(results("replays", text-columns: 1), caption: [The successes of @main in MuJoCo itself. A difference is that of a policy's mean return there from its mean on the lanes.]) <replays>
 
 #figure(results("engines"), caption: [The same cells on the two engines, with settings that were tuned on `-v5`. A best return is a median, and is given where most seeds missed.]) <engines>
 
-#if facts.tables.task-versions.rows == () [
-  How much the version of a task matters to training is not yet measured.
-] else [
-  #relies-on("versions-that-differ", ())
-  *The version of a task matters little to training.* @versions repeats cells of @main on `-v5`, with the same seeds and settings.
-  #if "table-v5" in facts.unfinished [The small tasks' other cells have not run there yet.]
-  Of #facts.task-versions.runs runs, #facts.task-versions.better did better there and #facts.task-versions.worse did worse.
-  In no cell does the chance to win differ from one half beyond its interval, although thirty seeds would show only a large difference.
+#relies-on("versions-that-differ", ())
+*The version of a task matters little to training.* @versions repeats cells of @main on `-v5`, with the same seeds and settings.
+Of #facts.task-versions.runs runs, #facts.task-versions.better did better there and #facts.task-versions.worse did worse.
+In no cell does the chance to win differ from one half beyond its interval, although thirty seeds would show only a large difference.
 
-  #figure(results("task-versions"), caption: [The same cells on the two versions of the tasks, with the columns of @engines.]) <versions>
-]
+#figure(results("task-versions"), caption: [The same cells on the two versions of the tasks, with the columns of @engines.]) <versions>
 
 = Corrections to the theory <corrected>
 

@@ -215,10 +215,13 @@ On HalfCheetah no mean curve of either grid reaches the threshold in one and a h
 
 == $K$, and importance sampling <sampling>
 
-#relies-on("k-that-agree", on-small-tasks((), (), ()))
-#relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()))
+#relies-on("k-that-agree", on-small-tasks((), (), ()) + (Humanoid: ()))
+#relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()) + (Humanoid: ()))
+#let best-with(task, k) = facts.repeats.at(task).at(str(k))
 The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three small tasks a smaller $K$ than the paper's solves
 the most seeds, although its lead is within chance, and on Swimmer a $K$ of 8 or 16 is slower beyond chance. An iteration costs $3 K$ episodes, and the steadier comparison does not repay that.
+On Humanoid no seed solves the task at any $K$, and the median best returns lie between #best-with("Humanoid", 120) and #best-with("Humanoid", 20).
+We did not tune the step again for each $K$.
 
 #relies-on("sampling-that-differs", (Swimmer: (), Hopper: ()))
 To isolate importance sampling, we gave SMTP-IS uniform probabilities in the same basis, and also ran it as printed (@importance). Thirty seeds tell neither from SMTP-IS, on Swimmer or on Hopper,

@@ -42,11 +42,13 @@ from threepoint.report.published import (
 from threepoint.report.words.blocks import blocks
 from threepoint.report.words.experiments import best_step
 from threepoint.report.words.facts import facts
+from threepoint.report.words.progress import progress_table
 from threepoint.runs import packed
 from threepoint.runs.record import finished_record
 from threepoint.study.plan import Study
 from threepoint.study.tuning import FINAL
 from threepoint.workflow.publish import shipped_study
+from threepoint.workflow.replicate import Cost, cost_table
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
@@ -325,6 +327,14 @@ def test_a_smaller_k_than_the_papers_solves_the_most_seeds_as_the_prose_says(fou
     assert int(best.name) < int(stated.name) and best.outcome.solved > stated.outcome.solved
 
 
+@pytest.mark.parametrize(("env", "lowest", "highest"), [("Humanoid2018-v0", "120", "20")])
+def test_no_k_solves_a_large_task_as_the_prose_says(found, env, lowest, highest):
+    grid = {each.name: each.outcome for each in found.repeats if each.env == env}
+    assert list(grid) == ["20", "40", "80", "120"] and not any(each.solved for each in grid.values())
+    ranked = sorted(grid, key=lambda k: grid[k].best_return)
+    assert (ranked[0], ranked[-1]) == (lowest, highest)
+
+
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):
     medians = {entry.method: entry.outcome.median.value for entry in found.table if entry.env == SWIMMER}
     assert medians["smtp"] < min(medians["ars-v2t"], medians["ng-lin"])
@@ -398,6 +408,13 @@ def test_the_papers_counts_on_swimmer_come_from_different_procedures_as_the_pros
 def test_all_that_is_published_stays_under_40_megabytes():
     committed = subprocess.check_output(["git", "ls-files"], cwd=PUBLISHED, text=True).splitlines()
     assert 0 < sum(path.stat().st_size for name in committed if (path := PUBLISHED / name).exists()) < 40e6
+
+
+def test_the_manual_has_the_cost_that_replicate_prints(found):
+    costs = {name: Cost.of(Study.load(PUBLISHED / name)) for name in found.progress}
+    whole = {name: each for name, each in found.progress.items() if each.finished == each.planned}
+    *_, printed = cost_table({name: costs[name] for name in whole}, cores=32).splitlines()
+    assert progress_table(whole).iloc[-1].tolist()[1:] == printed.split()[1:]
 
 
 def test_the_published_runs_stay_small():

@@ -47,6 +47,14 @@ def variants_table(variants: Sequence[Variant], heading: str = "Variant") -> pd.
     )
 
 
+def best_returns(variants: Sequence[Variant]) -> dict[str, dict[str, str]]:
+    """By task and variant."""
+    by_task: dict[str, dict[str, str]] = {}
+    for each in variants:
+        by_task.setdefault(task_name(each.env), {})[each.name] = best_return(each.outcome)
+    return by_task
+
+
 def averaging_table(pairs: Sequence[Averaging]) -> pd.DataFrame:
     return pd.DataFrame(
         {"Task": task_name(pair.env), "Method": label(pair.method), "Momentum": f"{pair.momentum:g}"}

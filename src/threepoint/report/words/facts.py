@@ -41,6 +41,7 @@ def facts(found: Findings) -> dict[str, Any]:
         },
         "best-step": {method: experiments.best_step(found.steps, method) for method in ("stp", "smtp")},
         "small-step": {each.name: summary(each.outcome) for each in found.small_step},
+        "repeats": experiments.best_returns(found.repeats),
         "searches": {
             f"{each.method} on {task_name(each.env)}": {"runs": each.runs, "as-fast": each.runs_as_fast}
             for each in found.searches
