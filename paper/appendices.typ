@@ -62,14 +62,14 @@ A claim for SMTP or SMTP-IS takes the better verdict of the two. The rows on imp
 
 #figure(
   results("repeats"),
-  caption: [The numbers of @k. The chance to win is against the paper's $K$, and the verdict is on the paper's count for SMTP. Runs stop at the threshold, so a return is given only where most seeds stay below it.],
+  caption: [The numbers of @k, and those of Ant and Humanoid. The chance to win is against the paper's $K$, and the verdict is on the paper's count for SMTP. Runs stop at the threshold, so a return is given only where most seeds stay below it. Two seeds that miss are a tie.],
 ) <repeats>
 
 #figure(results("importance"), caption: [SMTP-IS and two variants at its tuned step, with the columns of @repeats. Its fits round otherwise on another processor, so its seeds are other runs here than in @main.]) <importance>
 
 #figure(
   results("bonus"),
-  caption: [SMTP on Humanoid, trained without the bonus for staying upright as in @main, and with it. The longer step is 0.0015, and the decaying one starts at 0.0045 with a `half_life` of 200. The columns are those of @repeats. Two seeds that miss are a tie, so only the returns differ.],
+  caption: [SMTP on Humanoid, trained without the bonus for staying upright as in @main, and with it. The longer step is 0.0015, and the decaying one starts at 0.0045 with a `half_life` of 200. The columns are those of @repeats.],
 ) <bonus>
 
 = The simulator <simulator>

@@ -58,7 +58,7 @@ compares $f$ at $z_+$, $z_-$ and the current $z$, and adopts the $x$, $v$ and $z
 _importance sampling_, as STP-IS does @bibi: it moves along one coordinate, and prefers those along which $f$ curves most.
 The paper proves convergence rates for both. It then trains policies for five simulated robots @mujoco, and tabulates the
 episodes that each method needs to reach a threshold of return. Its baselines are two forms of augmented random search, ARS @ars,
-the natural gradient with a linear policy, NG-lin @ng, and TRPO with a network @trpo. We have six findings.
+the natural gradient with a linear policy, NG-lin @ng, and a trust-region method with a network, TRPO-nn @trpo. We have six findings.
 
 + *The theory holds for the algorithms that it analyses.* Where the step varies, those are not the algorithms that are printed, and a
   one-line change repairs them. Two lemmas that the paper quotes need corrections, which its theorems survive (@theory).
@@ -215,13 +215,13 @@ On HalfCheetah no mean curve of either grid reaches the threshold in one and a h
 
 == $K$, and importance sampling <sampling>
 
-#relies-on("k-that-agree", on-small-tasks((), (), ()) + (Humanoid: ()))
-#relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()) + (Humanoid: ()))
+#relies-on("k-that-agree", on-small-tasks((), (), ()) + (Ant: (), Humanoid: ()))
+#relies-on("k-that-differ", on-small-tasks(("8 is worse", "16 is worse"), (), ()) + (Ant: (), Humanoid: ()))
 #let best-with(task, k) = facts.repeats.at(task).at(str(k))
-The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ agrees with the paper's count. On all three small tasks a smaller $K$ than the paper's solves
+The paper chose $K$ from a grid, so we ran SMTP over that grid, with the step that we had tuned at the paper's $K$ (@repeats). No $K$ changes a verdict on the paper's count. On all three small tasks a smaller $K$ than the paper's solves
 the most seeds, although its lead is within chance, and on Swimmer a $K$ of 8 or 16 is slower beyond chance. An iteration costs $3 K$ episodes, and the steadier comparison does not repay that.
-On Humanoid no seed solves the task at any $K$, and the median best returns lie between #best-with("Humanoid", 120) and #best-with("Humanoid", 20).
-We did not tune the step again for each $K$.
+On Ant and Humanoid no seed solves the task at any $K$. On Ant the smallest $K$ gets furthest, to a median best return of #best-with("Ant", 20) where the paper's $K$ gets #best-with("Ant", 40),
+and on Humanoid these medians lie between #best-with("Humanoid", 120) and #best-with("Humanoid", 20). A step that is tuned for each $K$ might do better.
 
 #relies-on("sampling-that-differs", (Swimmer: (), Hopper: ()))
 To isolate importance sampling, we gave SMTP-IS uniform probabilities in the same basis, and also ran it as printed (@importance). Thirty seeds tell neither from SMTP-IS, on Swimmer or on Hopper,

@@ -327,12 +327,19 @@ def test_a_smaller_k_than_the_papers_solves_the_most_seeds_as_the_prose_says(fou
     assert int(best.name) < int(stated.name) and best.outcome.solved > stated.outcome.solved
 
 
-@pytest.mark.parametrize(("env", "lowest", "highest"), [("Humanoid2018-v0", "120", "20")])
+@pytest.mark.parametrize(
+    ("env", "lowest", "highest"), [("Ant2018-v0", "120", "20"), ("Humanoid2018-v0", "120", "20")]
+)
 def test_no_k_solves_a_large_task_as_the_prose_says(found, env, lowest, highest):
     grid = {each.name: each.outcome for each in found.repeats if each.env == env}
     assert list(grid) == ["20", "40", "80", "120"] and not any(each.solved for each in grid.values())
     ranked = sorted(grid, key=lambda k: grid[k].best_return)
     assert (ranked[0], ranked[-1]) == (lowest, highest)
+
+
+def test_no_k_changes_a_verdict_as_the_prose_says(found):
+    in_the_table = {(entry.env, entry.beside.pace) for entry in found.table if entry.method == "smtp"}
+    assert {(each.env, each.beside.pace) for each in found.repeats} == in_the_table
 
 
 def test_smtp_is_ahead_of_two_baselines_on_swimmer_as_the_prose_says(found):
