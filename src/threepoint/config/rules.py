@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from threepoint.config.columns import Columns
-from threepoint.config.merge import SEARCH, SETTINGS, STUDY, Entry
+from threepoint.config.merge import SEARCH, SETTINGS, STUDY, Author, Entry
 from threepoint.config.rows import Rows
 from threepoint.config.schema import ANY_TASK, Choices, Override
 from threepoint.config.sources import Layer
 from threepoint.config.yaml_file import KeyPath
 from threepoint.errors import UserError, at
 
+_BUDGETS = {"episodes", "paper_episodes"}
 _PLAIN_KEYS = [
     key for key in Override.model_fields if key not in ("envs", "methods", "threshold", SETTINGS, SEARCH)
 ]
@@ -53,6 +54,9 @@ class LayerReader:
         return [self._column(text, (*path, "methods", index)) for index, text in enumerate(block.methods)]
 
     def _block(self, block: Choices, scope: Rule, path: KeyPath) -> Iterator[Rule]:
+        if block.model_fields_set & _BUDGETS:  # it replaces an earlier budget in either unit
+            for key in _BUDGETS - block.model_fields_set:
+                yield scope._replace(entry=scope.entry._replace(key=key, author=Author.DEFAULTS))
         for key in _PLAIN_KEYS:
             if key in block.model_fields_set:
                 yield self._rule(scope, STUDY, getattr(block, key), (*path, key))

@@ -100,6 +100,7 @@ class Choices(Strict):
     seeds: Numbers[Seed] = []
     repeats: Numbers[Count] = []
     episodes: Budget = 1
+    paper_episodes: Budget = 1
     max_steps: Annotated[Budget | None, NoneFromText] = None
     stop_at_threshold: bool = False
     engine: EngineName = ""

@@ -29,6 +29,7 @@ AS_FIRST_RELEASED = {
     "pull": None,
     "settling": None,
     "slowness": 0,
+    "sqrt_decay": False,
     "step_scale": 2,
     "stint": None,
 }

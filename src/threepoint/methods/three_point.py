@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from threepoint.methods.base import LinearSearch, RunSettings, SearchSettings
 from threepoint.optim.smtp import SMTP
-from threepoint.optim.steps import Decreasing
+from threepoint.optim.steps import Decreasing, InverseRoot, StepRule
 from threepoint.simulation.policy import Array, Policy
 from threepoint.values import NoneFromText, Number, Positive
 
@@ -15,6 +15,7 @@ from threepoint.values import NoneFromText, Number, Positive
 class StpSettings(SearchSettings):
     step: Positive = 0.1
     half_life: Annotated[Positive | None, NoneFromText] = None
+    sqrt_decay: bool = False
     reuse_incumbent: bool = False
     common_seeds: bool = False
     # These two are what a co-author's code does, and the paper does not print.
@@ -28,6 +29,17 @@ class StpSettings(SearchSettings):
                 "reuse_incumbent needs the point's value, but a probe_step moves to an untried one"
             )
         return self
+
+    @model_validator(mode="after")
+    def _decay_one_way(self) -> Self:
+        if self.sqrt_decay and self.half_life:
+            raise ValueError("sqrt_decay and half_life are two schedules; set half_life to none")
+        return self
+
+    def step_rule(self) -> float | StepRule:
+        if self.half_life:  # step / (1 + k / half_life), in the form of Theorem 3.3
+            return Decreasing(alpha=2 / (self.step * self.half_life), theta=2 / self.step)
+        return InverseRoot(self.step) if self.sqrt_decay else self.step
 
 
 class SmtpSettings(StpSettings):
@@ -51,11 +63,9 @@ class Stp(LinearSearch):
         self.optimiser = SMTP(**self.optimiser_arguments())
 
     def optimiser_arguments(self) -> dict[str, Any]:
-        step, half_life = self.settings.step, self.settings.half_life
         return {
             "x0": np.zeros(self.dimension),
-            # step / (1 + k / half_life), in the form of Theorem 3.3
-            "step": Decreasing(alpha=2 / (step * half_life), theta=2 / step) if half_life else step,
+            "step": self.settings.step_rule(),
             "momentum": getattr(self.settings, "momentum", 0.0),
             "literal": getattr(self.settings, "literal", False),
             "reevaluate": not self.settings.reuse_incumbent,

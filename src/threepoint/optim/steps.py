@@ -39,6 +39,13 @@ class FixedHorizon(Constant):
         super().__init__(positive("gamma0", gamma0) / math.sqrt(count("iterations", iterations)))
 
 
+class InverseRoot(Constant):
+    """γ^k = γ₀ / √(k + 1), which needs no horizon. No theorem of the paper uses it."""
+
+    def size(self, iteration: int, momentum: float, value: float, probe_value: float) -> float:
+        return self.gamma / math.sqrt(iteration + 1)
+
+
 class Decreasing(StepRule):
     """γ^k = 2 / (α k + θ): Theorems 3.3 and E.3."""
 

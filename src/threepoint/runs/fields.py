@@ -36,7 +36,8 @@ class JobFields(Fields):
     method: str
     repeats: Limit
     settings: _Settings
-    budget: Limit
+    budget: Limit | None
+    max_paper_episodes: Limit | None = None
     max_steps: Limit | None
     stop_at_threshold: bool
     engine: Engine | None = None
@@ -61,7 +62,7 @@ class RecordFields(JobFields, _Machine):
     engine: Engine = "mujoco"
     engine_obstacle: str | None = None
     status: Literal["reached", "budget", "diverged"]
-    stopped_by: Literal["episodes", "steps", "threshold", "divergence"]
+    stopped_by: Literal["episodes", "steps", "paper_episodes", "threshold", "divergence"]
     episodes: Tally
     env_steps: Tally
     episodes_to_threshold: Tally | None

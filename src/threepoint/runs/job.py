@@ -29,7 +29,7 @@ class Job:
     seed: int
     settings: dict[str, Any]
     # The limits are no part of the identity: raising one extends the run.
-    budget: int
+    budget: int | None  # in episodes
     max_steps: int | None = None
     stop_at_threshold: bool = False
     # A request. None means the stored run's engine, and for a new run the lanes where they can.
@@ -39,6 +39,7 @@ class Job:
     task_arguments: dict[str, Any] = field(default_factory=dict)
     # It stands for the arguments in the identity, so a file counts by its content and may move.
     task_fingerprint: str | None = None
+    max_paper_episodes: int | None = None
 
     def identity(self) -> dict[str, Any]:
         task = {key: value for key in _TASK if (value := getattr(self, key))}
@@ -114,7 +115,7 @@ class Job:
             "budget": self.budget,
             "max_steps": self.max_steps,
             "stop_at_threshold": self.stop_at_threshold,
-        }
+        } | ({"max_paper_episodes": self.max_paper_episodes} if self.max_paper_episodes else {})
 
     @cached_property
     def digest(self) -> str:

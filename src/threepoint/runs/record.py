@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -56,8 +57,9 @@ def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
     job.require_same_run(record, folder)
     far_enough = (
         record["stopped_by"] == "divergence"
-        or (record["stopped_by"] == "episodes" and record["budget"] >= job.budget)
-        or record["episodes"] >= job.budget
+        or (record["stopped_by"] == "episodes" and record["budget"] >= (job.budget or math.inf))
+        or record["episodes"] >= (job.budget or math.inf)
+        or record.get("paper_episodes", 0) >= (job.max_paper_episodes or math.inf)
         or (job.max_steps is not None and record["env_steps"] >= job.max_steps)
         or (job.stop_at_threshold and _reached_on_the_grid(record))
     )

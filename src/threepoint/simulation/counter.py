@@ -28,7 +28,7 @@ class Shape(NamedTuple):
 class Counter:
     _TALLIES = ("episodes", "env_steps", "perturbed_steps", "unstable", "unstable_streak", "with_gaps")
 
-    def __init__(self, shape: Shape, simulate: Simulate, random: np.random.Generator, budget: int) -> None:
+    def __init__(self, shape: Shape, simulate: Simulate, random: np.random.Generator, budget: float) -> None:
         self.shape = shape
         self.moments = Moments.empty(shape.observations)
         self.episodes = self.env_steps = self.perturbed_steps = self.unstable = self.unstable_streak = 0

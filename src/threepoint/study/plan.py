@@ -32,7 +32,7 @@ class Cell:
     repeats: int
     seeds: list[int]
     settings: dict[str, Any]
-    budget: int
+    budget: int | None
     max_steps: int | None
     stop_at_threshold: bool
     engine: str | None = None
@@ -40,6 +40,7 @@ class Cell:
     task_id: str | None = None  # if it is not `env`
     task_arguments: dict[str, Any] = field(default_factory=dict)
     task_fingerprint: str | None = None
+    max_paper_episodes: int | None = None
 
     @property
     def task(self) -> TaskSpec:
@@ -148,6 +149,7 @@ def make_cell(carried: Carried, k: int) -> Cell:
         seeds=sorted(choice["seeds"]),
         settings=settings,
         budget=choice["episodes"],
+        max_paper_episodes=choice["paper_episodes"],
         max_steps=choice["max_steps"],
         stop_at_threshold=choice["stop_at_threshold"],
         engine=choice["engine"],

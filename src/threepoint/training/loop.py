@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -86,7 +87,7 @@ class Run:
         shape = Shape(task.id, task.observations, task.actions, task.horizon)
         self._task, self._units = task, Units(task, engine.run)
         self.journal = Journal(self._units.run, self._after_episode)
-        self.counter = Counter(shape, self.journal.simulate, np.random.default_rng(training), job.budget)
+        self.counter = Counter(shape, self.journal.simulate, np.random.default_rng(training), job.budget or math.inf)
         self.method = kind(settings, job.repeats, self.counter, np.random.default_rng(directions))
         self.evaluator = Evaluator(
             self.journal.simulate, evaluation, settings.threshold, settings.curve_episodes
@@ -132,6 +133,8 @@ class Run:
                 return "threshold"
             if job.max_steps is not None and counter.env_steps >= job.max_steps:
                 return "steps"
+            if counter.perturbed_steps / 1000 >= (job.max_paper_episodes or math.inf):
+                return "paper_episodes"
             try:
                 self.method.iterate()
             except BudgetSpent:
@@ -191,6 +194,7 @@ class Run:
             "stopped_by": stopped_by,
             "episodes": counter.episodes,
             "env_steps": counter.env_steps,
+            "paper_episodes": counter.perturbed_steps / 1000,
             "episodes_to_threshold": evaluator.episodes_to_threshold,
             "confirmed_return": evaluator.confirmed_return,
             "policy_return": evaluator.kept_return if np.isfinite(evaluator.kept_return) else None,
