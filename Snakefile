@@ -1,6 +1,6 @@
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.0")
 
 
 report: "workflow/report/workflow.rst"
@@ -10,7 +10,11 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/train.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/tune.smk"
-include: "workflow/rules/paper.smk"
+
+
+if (ROOT / "paper").is_dir():  # an installed package has no paper
+
+    include: "paper/rules.smk"
 
 
 rule all:
@@ -26,8 +30,18 @@ rule all:
         "The study is complete."
 
 
-# On a cluster, every other rule runs where Snakemake does.
-PLAN.call.queue_only("train")
+# On a cluster, only `train` goes to the queue.
+localrules:
+    train_here,
+    gather,
+    thresholds,
+    comparison,
+    rewards,
+    repeats,
+    theory,
+    rung,
+    gather_trials,
+    tune,
 
 
 onstart:

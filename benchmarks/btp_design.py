@@ -17,17 +17,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from smtp_report.paper_table import METHODS_IN_PAPER, TASKS, fastest_in_paper, paper_count
 from threadpoolctl import threadpool_limits
 
-from threepoint.config.schema import FIRST_TUNING_SEED
-from threepoint.config.settings import resolve_settings
 from threepoint.methods import btp as method
 from threepoint.optim import btp as optimiser
-from threepoint.report.paper_table import METHODS_IN_PAPER, TASKS, fastest_in_paper, paper_count
 from threepoint.runs.job import Job
 from threepoint.simulation import LANES
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
+from threepoint.study.schema import FIRST_TUNING_SEED
+from threepoint.study.settings import resolve_settings
 from threepoint.training.loop import Run, task_of
 
 RECORD = Path(__file__).parents[1] / "results/published/btp-design/runs.csv.gz"

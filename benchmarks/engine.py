@@ -39,15 +39,15 @@ from reporting import checked, figure, gait, positive, print_heading, print_mach
 from rivals import RIVALS
 
 from threepoint.errors import UserError
-from threepoint.physics.tracer.machine import Target
+from threepoint.runs.policy_file import load_policy
 from threepoint.simulation import LANES, MUJOCO
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.lanes.build import task_code
 from threepoint.simulation.on_lanes import LanesSimulator
-from threepoint.simulation.policy import Policy
 from threepoint.tasks.locomotion import ANYTHING, rules_of
 from threepoint.tasks.task import Task
+from threepoint.tracer.machine import Target
 
 ROBOTS = ("Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid", "Walker2d")
 # By the feature that the processor must have.
@@ -195,7 +195,7 @@ def print_tables(results, rounds):
 
 def named_gait(text):
     try:
-        policy = gait(text) if text in ROBOTS else Policy.load(Path(text))
+        policy = gait(text) if text in ROBOTS else load_policy(Path(text))
     except UserError as error:
         raise argparse.ArgumentTypeError(f"{error} The robots are {', '.join(ROBOTS)}.") from None
     if policy.env.removesuffix("-v5") not in ROBOTS or policy.recipe.arguments or len(policy.layers) > 1:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from threepoint.physics.tracer.machine import Target
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.provenance import provenance
-from threepoint.simulation.policy import Policy
+from threepoint.tracer.machine import Target
 
 
 def positive(kind):
@@ -21,7 +21,7 @@ def positive(kind):
 
 
 def gait(robot):
-    return Policy.load(Path(__file__).parents[1] / "tests" / "gaits" / f"{robot}.npz")
+    return load_policy(Path(__file__).parents[1] / "tests" / "gaits" / f"{robot}.npz")
 
 
 def checked(engine, name):

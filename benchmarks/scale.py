@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from threepoint.config.sources import read_config
+from threepoint.study.files import read_config
 from threepoint.study.plan import plan_study
 
 CELLS = ["envs=swimmer,hopper", "methods=stp,smtp", "repeats=1,2,4,8,16", "episodes=10000"]

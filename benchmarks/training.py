@@ -27,8 +27,6 @@ from unittest import mock
 import numpy as np
 from reporting import checked, figure, gait, positive, print_heading, print_machine, print_row, spread
 
-from threepoint.config import defaults
-from threepoint.config.settings import resolve_settings
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs.job import Job
@@ -36,6 +34,8 @@ from threepoint.simulation import LANES, MUJOCO
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.lanes.build import policy_code
+from threepoint.study import defaults
+from threepoint.study.settings import resolve_settings
 from threepoint.tasks.task import Task
 from threepoint.training import loop
 

@@ -26,6 +26,7 @@ def cell(method, counts, budget=1000, their_share=1.0, **columns):
             "trial_episodes": episodes * 2 / 3,
             "trial_episodes_to_threshold": counts * 2 / 3,
             "best_return": 100.0,
+            "baseline": None,
         }
         | columns
     )

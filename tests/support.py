@@ -10,19 +10,20 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info
 
-from threepoint.config.settings import resolve_settings
-from threepoint.config.sources import Config
-from threepoint.config.yaml_file import parse_document
 from threepoint.methods import METHODS
 from threepoint.runs.curve import Row
 from threepoint.runs.job import Job
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import read_curve, read_record, write_run
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Policy
+from threepoint.study.files import ConfigFile
 from threepoint.study.plan import plan_study
+from threepoint.study.settings import resolve_settings
 from threepoint.study.tuning import plan_tuning
+from threepoint.study.yaml_file import parse_document
 from threepoint.tasks.task import Task
 
 needs_trpo = pytest.mark.skipif(
@@ -52,7 +53,7 @@ def linear_policy(env, scale=0.1, seed=0, clip=False):
 def trained_gait(env):
     """A policy that this project trained. A robot's gait serves each version of its task."""
     robot = env.partition("-")[0].removesuffix("2018")
-    return replace(Policy.load(Path(__file__).parent / "gaits" / f"{robot}.npz"), env=env)
+    return replace(load_policy(Path(__file__).parent / "gaits" / f"{robot}.npz"), env=env)
 
 
 def small_job(method="smtp", env="Hopper-v5", budget=30, seed=0, **settings):
@@ -103,12 +104,12 @@ def stop_after(episodes, kind=KeyboardInterrupt):
 
 
 def study_of(text):
-    return plan_study(Config.of(parse_document(text, "mine.yaml")))
+    return plan_study([ConfigFile.of(parse_document(text, "mine.yaml"))])
 
 
 def shipped_searches():
     """On the 2018 tasks and on -v5, by task and method."""
-    configs = Config(), Config.of(parse_document("study: mine\nstop_at_threshold: true", "mine.yaml"))
+    configs = [], [ConfigFile.of(parse_document("study: mine\nstop_at_threshold: true", "mine.yaml"))]
     searches = (search for config in configs for search in plan_tuning(config, fresh=True).searches)
     return {(search.env, search.name): search for search in searches}
 
@@ -140,12 +141,16 @@ def write_made_up_run(folder, job, count, plateau=100):
     grid = [*range(0, job.budget, 100), job.budget]
     rows = [Row(n // 100, n, 1000 * n, n / 10, 330 if count and n >= count else plateau) for n in grid]
     record = {
-        **job.identity(),
-        **job.limits(),
-        **{"engine": job.engine or "lanes", "given": job.given},
+        **job.as_dict(),
+        **{"engine": job.engine or "lanes", "engine_obstacle": None, "outputs": [], "episodes_with_gaps": 0},
         **{"status": "reached" if count else "budget", "stopped_by": "episodes"},
         **{"episodes_to_threshold": count, "confirmed_return": 330 if count else None},
-        **{"episodes": job.budget, "env_steps": 1000 * job.budget, "unstable_episodes": 0},
+        **{
+            "episodes": job.budget,
+            "env_steps": 1000 * job.budget,
+            "paper_episodes": job.budget / 10,
+            "unstable_episodes": 0,
+        },
         **{"policy_return": 330 if count else plateau, "eval_episodes": 0, "notes": {}, "seconds": 1},
         **{"versions": {}, "commit": None, "processor": "made up", "earlier_machines": []},
     }

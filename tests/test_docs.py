@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from support import small_job, stored, study_of
 
-from threepoint.config.schema import Override, StudyFile
 from threepoint.methods import METHODS
+from threepoint.study.schema import Override, StudyFile
 from threepoint.training.loop import train
 
 ROOT = Path(__file__).parents[1]

@@ -1,5 +1,7 @@
 """Stochastic three-point methods: minimise a function from its values alone."""
 
+from collections.abc import Iterable
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from threepoint.optim.btp import BTP
@@ -8,18 +10,18 @@ from threepoint.optim.smtp import SMTP, STP
 from threepoint.optim.smtp_is import SMTP_IS, STP_IS
 
 if TYPE_CHECKING:
-    from os import PathLike
-
     from threepoint.analysis.results import Results
+
+Folder = str | PathLike[str]
 
 __all__ = ["BTP", "SMTP", "SMTP_IS", "STP", "STP_IS", "load", "minimize", "scipy_method"]
 
 
-def load(study: "str | PathLike[str]" = "published") -> "Results":
-    """The results in a study's folder, finished or not, or ours: "published" or "published/NAME"."""
-    from threepoint.analysis.results import open_study  # pandas would slow down every import
+def load(study: Folder | Iterable[Folder] = "published", *others: Folder) -> "Results":
+    """The results in one or several studies' folders, finished or not. Ours are "published[/NAME]"."""
+    from threepoint.analysis.results import open_studies  # pandas would slow down every import
 
-    return open_study(study)
+    return open_studies(*([study] if isinstance(study, str | PathLike) else study), *others)
 
 
 def __getattr__(name: str) -> str:

@@ -14,8 +14,10 @@ from pydantic import Field, TypeAdapter, ValidationError
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.methods import METHODS
 from threepoint.simulation import LANES, MUJOCO
+from threepoint.study.schema import EngineName
 from threepoint.tasks import without_opengl
-from threepoint.values import Budget, Count, EngineName, Seed, explain
+from threepoint.user_code.process import isolated
+from threepoint.values import Budget, Count, Seed, explain
 
 log = logging.getLogger(__name__)
 
@@ -25,22 +27,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(arguments)
         if options.command is not _render:
             without_opengl()
-        options.command(options)
+        if options.command not in (_train, _evaluate, _render, _verify):
+            options.command(options)
+        elif status := isolated(lambda: options.command(options)):  # these run the user's code
+            sys.exit(status)
 
     return report_errors(run)
 
 
 def _train(options: argparse.Namespace) -> None:
-    from threepoint.config.flags import read_flags
-    from threepoint.study.single import plan_run
-    from threepoint.training.process import outcome, train_in_this_process
+    from threepoint.study.single import plan_run, read_flags
+    from threepoint.training.process import outcome, single_threaded_libraries, train_with_progress
 
-    keys = ("repeats", "episodes", "max_steps", "stop_at_threshold", "engine")
-    choice = read_flags(
-        options.env, options.method, options.set, options.task_arg, {key: vars(options)[key] for key in keys}
+    single_threaded_libraries()
+    keys = {
+        key: vars(options)[key]
+        for key in ("repeats", "episodes", "paper_episodes", "max_steps", "stop_at_threshold", "engine")
+    }
+    if not (options.episodes or options.paper_episodes):
+        keys["episodes"] = 1000
+    config = read_flags(
+        options.env, options.method, options.set, options.task_arg, keys | {"seeds": options.seed}
     )
-    job = plan_run(choice, options.seed, options.out)
-    print(outcome(train_in_this_process(job, options.out, options.threads)))
+    print(outcome(train_with_progress(plan_run(config, options.out), options.out, options.threads)))
     print(f"The run is in {options.out}")
 
 
@@ -48,7 +57,7 @@ def _evaluate(options: argparse.Namespace) -> None:
     policy = _load_policy(options.policy)
     import numpy as np
 
-    from threepoint.runs.engine import announce_fallback
+    from threepoint.simulation.actor import task_of_policy
     from threepoint.simulation.engine import Engine
     from threepoint.simulation.episode import Batch
     from threepoint.training.progress import Progress
@@ -56,16 +65,17 @@ def _evaluate(options: argparse.Namespace) -> None:
     returns, lengths, unstable = [], [], 0
     batch = Batch([policy] * options.episodes, range(options.seed, options.seed + options.episodes))
     with (
-        Engine(policy.make_task(), options.threads, options.engine) as engine,
-        closing(Progress(policy.env, options.episodes)) as bar,
+        closing(task_of_policy(policy)) as task,
+        Engine(task, options.threads, options.engine) as engine,
+        closing(Progress(policy.env)) as progress,
     ):
-        announce_fallback(engine)
+        engine.announce_fallback()
         for episode in engine.run(batch):
             returns.append(episode.total)
             lengths.append(episode.length)
             unstable += episode.unstable
-            if not options.json:
-                bar(len(returns), episode.total)
+            if progress.is_due() and not options.json:
+                progress.show(len(returns) / options.episodes, f"{len(returns):,} episodes")
     if unstable:
         log.warning("%d episodes became unstable; their returns stop there.", unstable)
     mean = float(np.mean(returns))
@@ -80,31 +90,33 @@ def _evaluate(options: argparse.Namespace) -> None:
 def _render(options: argparse.Namespace) -> None:
     from threepoint.video.film import render
 
-    episode = render(_load_policy(options.policy), options.out, options.seed, options.seconds, options.size)
+    episode = render(
+        _load_policy(options.policy), options.out.absolute(), options.seed, options.seconds, options.size
+    )
     print(f"Wrote {options.out}: {episode.length} steps with a return of {episode.total:,.1f}")
 
 
-def _verify(options: argparse.Namespace) -> None:
+def _verify(options: argparse.Namespace) -> int:
     from threepoint.training.audit import Audit
 
-    audit, matched = Audit(options.run, options.threads), True
+    audit, matched = Audit(options.run, options.threads, options.all), True
     for check in audit.checks():
         print(
             f"{check.what}: {'matches exactly' if check.matched else 'differs'} ({check.detail}).", flush=True
         )
         matched &= check.matched
-    if agreement := audit.agreement():
-        print(f"The policy's return in MuJoCo itself: {agreement}.")
-        if not agreement.holds:
-            sys.exit(1)
+    if audit.agreement:
+        print(f"The policy's return in MuJoCo itself: {audit.agreement}.")
+        if not audit.agreement.holds:
+            return 1
     if matched:
-        return
-    if obstacles := audit.obstacles():
-        print(f"An exact match cannot be expected here: {'; '.join(obstacles)}.")
+        return 0
+    if audit.obstacles:
+        print(f"An exact match cannot be expected here: {'; '.join(audit.obstacles)}.")
         print("The returns should still agree to within a few of their standard errors (±).")
-        sys.exit(3)
+        return 3
     print("The processor and the versions are the same, so these records are not what the code produces.")
-    sys.exit(1)
+    return 1
 
 
 def _table(options: argparse.Namespace) -> None:
@@ -114,7 +126,7 @@ def _table(options: argparse.Namespace) -> None:
 
 
 def _replay(options: argparse.Namespace) -> None:
-    from threepoint.study.plan import Study
+    from threepoint.study.manifest import Study
     from threepoint.workflow.replay import replay, summary
 
     print(summary(replay(Study.load(options.study), options.threads), options.study))
@@ -128,7 +140,7 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def _load_policy(path: Path) -> Any:
-    from threepoint.runs.packed import load_policy
+    from threepoint.runs.policy_file import load_policy
 
     return load_policy(path)
 
@@ -170,7 +182,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(
-        name: str, function: Callable[[argparse.Namespace], None], summary: str
+        name: str, function: Callable[[argparse.Namespace], int | None], summary: str
     ) -> Callable[..., Any]:
         subparser = commands.add_parser(name, help=summary, description=summary)
         subparser.set_defaults(command=function)
@@ -184,7 +196,8 @@ def _parser() -> argparse.ArgumentParser:
     add("env", help="a Gymnasium id, such as Hopper-v5 or my_module:MyEnv-v0")
     add("--method", default="smtp", help=f"{', '.join(METHODS)} or my_module:MyMethod (smtp)")
     add("--seed", type=_typed(Seed), default=0, help="(0)")
-    add("--episodes", type=_typed(Budget), default=1000, help="the budget (1000)")
+    add("--episodes", type=_typed(Budget), help="the budget (1000)")
+    add("--paper-episodes", type=_typed(Budget), help="the budget in thousands of steps of the trial points")
     add("--out", type=Path, required=True, metavar="DIR", help="the run's folder")
     add("--repeats", type=_typed(Count), metavar="K", help="episodes for each point (the paper's K)")
     add("--threads", **threads)
@@ -217,6 +230,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("verify", _verify, "check a run's policy and curve by simulating them again")
     add("run", type=Path, help="the run's folder")
+    add("--all", action="store_true", help="train all of it again, however long it took")
     add("--threads", **threads)
 
     add = command("table", _table, "tabulate what a study has finished so far")

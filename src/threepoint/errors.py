@@ -13,6 +13,10 @@ class UserError(Exception):
     """A fault in the input or the surroundings. The message is complete, so no traceback is shown."""
 
 
+class Failure(Exception):
+    """Work in another process raised, exited or crashed. Any traceback has been shown."""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """Say that `name` is not a valid `kind`, and offer the nearest that is."""
     choices = {choice.lower(): choice for choice in valid}
@@ -49,9 +53,9 @@ def _run_and_flush(action: Callable[[], None]) -> None:
 
 def report_errors(action: Callable[[], None]) -> int:
     """Run a command with its log on standard error, and return its exit status."""
-    log, handler = logging.getLogger("threepoint"), logging.StreamHandler()
+    log = logging.getLogger("threepoint")
     log.setLevel(logging.INFO)
-    log.addHandler(handler)
+    handlers, log.handlers = log.handlers, [logging.StreamHandler()]
     try:
         _run_and_flush(action)
     except BrokenPipeError:
@@ -63,6 +67,9 @@ def report_errors(action: Callable[[], None]) -> int:
     except UserError as error:
         print(f"threepoint: {error}", file=sys.stderr)
         return 2
+    except Failure as error:
+        print(f"threepoint: failed: {error}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print(
             "threepoint: interrupted. Any training is saved, and the same command resumes it.",
@@ -70,5 +77,5 @@ def report_errors(action: Callable[[], None]) -> int:
         )
         return 130
     finally:
-        log.removeHandler(handler)
+        log.handlers = handlers
     return 0

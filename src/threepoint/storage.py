@@ -1,18 +1,17 @@
 """Files that are either whole or absent, and archives of arrays that hold no pickles."""
 
-import codecs
 import io
-import json
 import math
 import os
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from threepoint import typed_json
 from threepoint.errors import UserError
 
 
@@ -41,25 +40,6 @@ def write_whole(files: Mapping[Path, bytes], backup: Path | None = None) -> None
                 draft_path.unlink()
 
 
-def decode(raw: bytes, path: Path) -> str:
-    """Text in whatever encoding an editor has saved it."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif 0 in raw[:2]:  # UTF-16 without its mark: our files start with an ASCII character
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise UserError(f"{path} is not valid {encoding.upper()}. Save it as UTF-8.") from None
-        # A legacy code page. That is harmless in comments, and no valid value has such a character.
-        return raw.decode(encoding, errors="replace")
-
-
 def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
     """The bytes of an .npz file. They carry no clock time, so equal arrays give equal bytes."""
     buffer = io.BytesIO()
@@ -67,16 +47,17 @@ def pack_arrays(arrays: Mapping[str, Any]) -> bytes:
     return buffer.getvalue()
 
 
-def read_arrays(path: Path, kind: str, max_bytes: float = math.inf) -> dict[str, NDArray[Any]]:
-    """Read an .npz file that should be a `kind` of at most `max_bytes`, packed or unpacked."""
+def read_arrays(
+    path: Path, kind: str, max_bytes: float = math.inf, file: IO[bytes] | None = None, only: str | None = None
+) -> dict[str, NDArray[Any]]:
+    """Read an .npz of at most `max_bytes`, packed or unpacked, from `file` if it is open already."""
     too_large = f"{path} is larger than the limit of {max_bytes / 2**20:.0f} MB for a {kind}."
     try:
-        size = path.stat().st_size
-        file = path.open("rb")
+        file = file or path.open("rb")
     except OSError as error:
         raise UserError(f"cannot read the {kind} {path}: {error.strerror}.") from error
     with file:
-        if size > max_bytes:
+        if file.seek(0, os.SEEK_END) > max_bytes:
             raise UserError(too_large)
         try:
             with zipfile.ZipFile(file) as archive:
@@ -87,6 +68,7 @@ def read_arrays(path: Path, kind: str, max_bytes: float = math.inf) -> dict[str,
                         io.BytesIO(archive.read(name)), allow_pickle=False
                     )
                     for name in archive.namelist()
+                    if only in (None, name.removesuffix(".npy"))
                 }
         except UserError:
             raise
@@ -98,8 +80,8 @@ def read_arrays(path: Path, kind: str, max_bytes: float = math.inf) -> dict[str,
 def parse_json(raw: bytes, supported: int, path: Path, advice: str) -> dict[str, Any]:
     """A JSON object that we have stored, of a format up to `supported`."""
     try:
-        content = json.loads(decode(raw, path))
-    except (ValueError, RecursionError) as error:
+        content = typed_json.loads(raw)
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise UserError(f"{path} is damaged ({error}). {advice}") from None
     check_format(content.get("format") if isinstance(content, dict) else None, supported, path)
     return dict(content)

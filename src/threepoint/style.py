@@ -23,6 +23,8 @@ PALETTE = (
 )
 _METHODS = ("stp", "smtp", "stp-is", "smtp-is", "ars-v1t", "ars-v2t", "ng-lin", "trpo-nn", "cma-es", "btp")
 COLOURS = dict(zip(_METHODS, PALETTE, strict=False))
+# For variants and users' methods: Paul Tol's again, and unlike those above.
+FURTHER_COLOURS = "#EE3377", "#117733", "#AA4499", "#666666", "#44AA99", "#CC3311", "#997700", "#6699CC"
 # Markers tell the methods apart where colour cannot, as in a grey print.
 MARKERS = dict(zip(_METHODS, "osv^DPX<>*", strict=True))
 

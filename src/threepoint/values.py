@@ -1,37 +1,38 @@
 """Values as people type them, as pydantic types, and pydantic's complaints in plain words."""
 
+import math
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from threepoint.errors import unknown
-from threepoint.simulation import ENGINES
 
-_SEPARATOR = "[,_' \u00a0\u202f]"
-_GROUPED = re.compile(rf"[+-]?[1-9]\d{{0,2}}({_SEPARATOR}\d{{3}})+(\.\d+)?")
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
 def _decimal(value: object) -> Decimal:
-    text = str(value).strip().replace("−", "-")
-    if _GROUPED.fullmatch(text):
-        text = re.sub(_SEPARATOR, "", text)
-    if not _PLAIN.fullmatch(text):
+    text = str(without_thousands(value))
+    try:
+        exact = Decimal(text)
+    except InvalidOperation:
         advice = "; write decimals with a point" if re.fullmatch(r"[+-]?\d+,\d+", text) else ""
-        raise ValueError(f"{'an empty value' if value is None else repr(value)} is not a number{advice}")
-    return Decimal(text)
+        shown = "an empty value" if value is None else repr(value)
+        raise ValueError(f"{shown} is not a number{advice}") from None
+    if not math.isfinite(exact):
+        raise ValueError(f"{value!r} is not a finite number")
+    return exact
 
 
-def amount(value: object) -> object:
-    """A return has no decimals worth typing, so the comma of 3,120 can only mark thousands."""
-    return str(value).replace(",", "") if _GROUPED.fullmatch(str(value).strip().replace("−", "-")) else value
+def without_thousands(value: object) -> object:
+    """For a count or a return, in which the comma of 3,120 can only mark thousands."""
+    return str(value).replace(",", "") if _THOUSANDS.fullmatch(str(value).strip()) else value
 
 
 def number(value: object) -> float:
-    if re.fullmatch(r"[+−-]?[1-9]\d{0,2},\d{3}", text := str(value).strip()):
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text := str(value).strip()):
         raise ValueError(f"{text!r} is ambiguous; write {text.replace(',', '.')} or {text.replace(',', '')}")
     return float(_decimal(value))
 
@@ -54,12 +55,6 @@ def plain_name(text: object) -> str:
     return re.sub(r"[_\s]+", "-", str(text).strip().lower())
 
 
-def _engine(text: object) -> str:
-    if plain_name(text) not in ENGINES:
-        raise ValueError(unknown("engine", text, ENGINES))
-    return plain_name(text)
-
-
 NoneFromText = BeforeValidator(_none_from_text)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(number)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -67,7 +62,6 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(whole)]
 Budget = Annotated[int, Field(ge=1, le=10**12), BeforeValidator(whole)]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(whole)]
-EngineName = Annotated[str, BeforeValidator(_engine)]
 
 
 class Strict(BaseModel):

@@ -11,7 +11,7 @@ from threepoint.analysis.notebook import locate
 from threepoint.resources import ROOT
 from threepoint.runs.packed import packed_runs
 from threepoint.study import published
-from threepoint.study.plan import MAIN
+from threepoint.study.manifest import MAIN
 
 SOURCES = sorted((ROOT / "notebooks").glob("*.ipynb"))
 EXECUTED = sorted(published.FOLDER.glob("*/reports/*.ipynb"))

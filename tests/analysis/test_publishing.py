@@ -16,7 +16,7 @@ from threepoint.cli import main
 from threepoint.errors import UserError
 from threepoint.runs import packed
 from threepoint.runs.record import read_record
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
 from threepoint.study.published import FOLDER, names
 from threepoint.training.loop import train
 from threepoint.workflow.publish import committed_tables, publish, shipped_study
@@ -31,18 +31,18 @@ def made_up(folder, job, count=100, commit="abc"):
 
 @pytest.fixture
 def source(tmp_path):
-    return shipped_study("control", tmp_path / "results" / "control")
+    return shipped_study("bonus-2018", tmp_path / "results" / "bonus-2018")
 
 
 def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
     (first, job), second, *others = source.runs().items()
     made_up(first, job)
-    assert publish(source.folder, tmp_path) == f"control: 1 runs added, {len(others) + 1} still missing."
+    assert publish(source.folder, tmp_path) == f"bonus-2018: 1 runs added, {len(others) + 1} still missing."
     made_up(first, job, count=200)
     made_up(*second)
-    assert publish(source.folder, tmp_path) == f"control: 1 runs added, {len(others)} still missing."
+    assert publish(source.folder, tmp_path) == f"bonus-2018: 1 runs added, {len(others)} still missing."
 
-    published = Study.load(tmp_path / "results/published/control")
+    published = Study.load(tmp_path / "results/published/bonus-2018")
     assert published.cells == source.cells
     kept = next(iter(published.runs()))
     assert read_record(kept)["episodes_to_threshold"] == 100
@@ -51,15 +51,15 @@ def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
 
 
 def test_a_run_that_two_studies_would_make_alike_is_published_in_both(tmp_path):
-    main, repeats = (shipped_study(name, tmp_path / name) for name in ("replication-v5", "replication-k"))
-    seeds = [main.folder / f"runs/Swimmer-v5/smtp/k2/seed{seed}" for seed in (0, 1)]
+    main, repeats = (shipped_study(name, tmp_path / name) for name in ("replication", "k-2018"))
+    seeds = [main.folder / f"runs/Swimmer2018-v0/smtp/k2/seed{seed}" for seed in (0, 1)]
     made_up(seeds[0], main.runs()[seeds[0]], count=None)
     made_up(seeds[1], main.runs()[seeds[1]], count=100)  # it goes on, where the other study would stop
     publish(main.folder, tmp_path)
     assert "1 runs added" in publish(repeats.folder, tmp_path)
 
-    (shared,) = packed.packed_runs(tmp_path / "results/published/replication-k")
-    assert shared.match("Swimmer-v5/smtp/k2/seed0")
+    (shared,) = packed.packed_runs(tmp_path / "results/published/k-2018")
+    assert shared.match("Swimmer2018-v0/smtp/k2/seed0")
     assert packed.read_bytes(shared / "curve.csv") == (seeds[0] / "curve.csv").read_bytes()
 
 
@@ -74,8 +74,8 @@ def test_a_run_of_unknown_code_is_not_published(source, tmp_path, commit):
 
 
 def test_only_a_shipped_study_is_published(tmp_path):
-    with pytest.raises(UserError, match="Did you mean 'control'"):
-        publish(tmp_path / "contro", tmp_path)
+    with pytest.raises(UserError, match="Did you mean 'bonus-2018'"):
+        publish(tmp_path / "bonus-201", tmp_path)
 
 
 def test_no_study_writes_into_the_published_folder():
@@ -84,7 +84,7 @@ def test_no_study_writes_into_the_published_folder():
 
 
 def packs(root):
-    return {path.name: path.read_bytes() for path in root.glob("results/published/control/runs-*.tar.xz")}
+    return {path.name: path.read_bytes() for path in root.glob("results/published/bonus-2018/runs-*.tar.xz")}
 
 
 def run_files(study):
@@ -94,13 +94,13 @@ def run_files(study):
 
 def unpacked(root):
     with tempfile.TemporaryDirectory() as folder:
-        for pack in root.glob("results/published/control/runs-*.tar.xz"):
+        for pack in root.glob("results/published/bonus-2018/runs-*.tar.xz"):
             subprocess.run(["tar", "xf", pack], cwd=folder, check=True)
         return run_files(Path(folder))
 
 
 def test_runs_published_one_by_one_stay_a_few_files_that_unpack_to_their_folders(source, tmp_path):
-    study, written = tmp_path / "results/published/control", {}
+    study, written = tmp_path / "results/published/bonus-2018", {}
     for folder, job in source.runs().items():
         made_up(folder, job)
         files = {name: (folder / name).read_bytes() for name in ("run.json", "curve.csv", "policy.npz")}
@@ -121,23 +121,13 @@ def test_the_packs_of_two_machines_are_merged_by_putting_them_in_one_folder(sour
         publish(source.folder, tmp_path / machine)
         shutil.copytree(tmp_path / machine, tmp_path, dirs_exist_ok=True)
     before = packs(tmp_path)
-    assert publish(source.folder, tmp_path) == f"control: 0 runs added, {len(runs) - 5} still missing."
+    assert publish(source.folder, tmp_path) == f"bonus-2018: 0 runs added, {len(runs) - 5} still missing."
     assert packs(tmp_path) == before and len(before) == 2
-    assert read_table(tmp_path / "results/published/control", "thresholds")["seeds"].sum() == 5
-
-
-def test_a_study_published_as_folders_opens_and_is_packed_whole(tmp_path):
-    study = shipped_study("control", tmp_path / "results/published/control")
-    for run in list(study.runs().items())[:3]:
-        made_up(*run)
-    files, tables = run_files(study.folder), gather(study)
-    publish(study.folder, tmp_path)
-    assert unpacked(tmp_path) == files and not run_files(study.folder)
-    assert all(before.equals(after) for before, after in zip(tables, gather(study), strict=True))
+    assert read_table(tmp_path / "results/published/bonus-2018", "thresholds")["seeds"].sum() == 5
 
 
 def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(source, tmp_path):
-    study = shipped_study("control", tmp_path / "results/published/control")
+    study = shipped_study("bonus-2018", tmp_path / "results/published/bonus-2018")
     (changed, job), (short, other), kept, *_ = study.runs().items()
     made_up(changed, replace(job, settings=job.settings | {"step": 123.0}))
     made_up(changed.with_name("seed999"), replace(job, seed=999))
@@ -153,7 +143,7 @@ def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(sou
 
 
 def test_a_run_that_is_dropped_under_one_name_is_published_under_its_new_one(source, tmp_path):
-    study = shipped_study("control", tmp_path / "results/published/control")
+    study = shipped_study("bonus-2018", tmp_path / "results/published/bonus-2018")
     first, *others = study.cells
     earlier = replace(study, cells=[replace(first, name="earlier"), *others])
     made_up(*next(iter(earlier.runs().items())))
@@ -182,7 +172,7 @@ def test_a_damaged_run_is_not_published(source, tmp_path):
 def test_a_pack_that_cannot_be_read_is_named(source, tmp_path, change, message):
     made_up(*next(iter(source.runs().items())))
     publish(source.folder, tmp_path)
-    (pack,) = tmp_path.glob("results/published/control/runs-*.tar.xz")
+    (pack,) = tmp_path.glob("results/published/bonus-2018/runs-*.tar.xz")
     pack.write_bytes(change(pack.read_bytes()))
     with pytest.raises(UserError, match=message):
         gather(Study.load(pack.parent))

@@ -16,12 +16,12 @@ from threepoint.analysis import panels, thresholds
 from threepoint.analysis.comparison import comparison_table, solved_table
 from threepoint.analysis.latex import latex
 from threepoint.analysis.typeset import markdown, write_comparison, write_thresholds
-from threepoint.config.presentation import TableOptions, pick
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.study import published
-from threepoint.study.plan import MAIN, Study
+from threepoint.study.manifest import MAIN, Study
+from threepoint.study.presentation import TableOptions, pick
 
 COUNTS = {
     "stp": [300, 400, 500, 600, 700, None],
@@ -165,7 +165,7 @@ def test_each_kind_of_band(results, band, middle, edges):
     assert len(axes.collections) == bool(edges)
     if edges:
         x, y = axes.collections[0].get_paths()[0].vertices.T
-        assert (y[abs(x - 500) < 3].min(), y[abs(x - 500) < 3].max()) == pytest.approx(edges, abs=2)
+        assert (y[abs(x - 500) < 6].min(), y[abs(x - 500) < 6].max()) == pytest.approx(edges, abs=2)
 
 
 def test_no_two_methods_differ_by_colour_alone():
@@ -306,19 +306,6 @@ def test_the_latex_fits_the_page_of_an_article(tmp_path):
     (tmp_path / "a.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")
     log = subprocess.check_output(["pdflatex", "-interaction=nonstopmode", "a.tex"], cwd=tmp_path, text=True)
     assert [line for line in log.splitlines() if "Overfull" in line or "too large" in line] == []
-
-
-def test_the_papers_counts_are_read_as_a_spreadsheet_saves_them(tmp_path, monkeypatch):
-    clean = thresholds.paper_table()
-    grouped = clean.map(lambda entry: f"{int(entry):,}" if entry.isdigit() else entry)
-    monkeypatch.setattr(thresholds, "CONFIG", tmp_path)
-    for separator in ",;\t":
-        text = grouped.to_csv(sep=separator, index=False, lineterminator="\r\n") + separator * 9 + "\r\n\r\n"
-        (tmp_path / "published-episodes.csv").write_text(text, encoding="utf-8-sig")
-        assert thresholds.paper_table.__wrapped__().equals(clean)
-    (tmp_path / "published-episodes.csv").write_text("task;threshold;stp\nHopper;3.120;1")
-    with pytest.raises(UserError, match=r"column threshold, '3\.120' is ambiguous"):
-        thresholds.paper_table.__wrapped__()
 
 
 def test_the_import_stays_light_and_loading_starts_no_simulator():

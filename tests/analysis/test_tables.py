@@ -15,10 +15,11 @@ from threepoint.analysis.runs import gather, read_table, write_tables
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.trials import rank_trials, winners_config
 from threepoint.analysis.typeset import markdown
-from threepoint.config.sources import Config
-from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
+from threepoint.study.files import ConfigFile
+from threepoint.study.presentation import PlotOptions
 from threepoint.study.tuning import plan_tuning
+from threepoint.study.yaml_file import parse_document, read_document
 from threepoint.workflow.adopt import adopt
 
 STUDY = "study: a\nenvs: swimmer\nmethods: [stp, smtp, ars-v1t, ars-v2t, cma-es]\nepisodes: 400"
@@ -91,18 +92,18 @@ def test_a_truncated_record_is_named(study, name):
 
 def test_names_stay_text(study):
     table = threshold_table(gather(study)[0]).assign(env=r"my_mod:<b>|$\x&")
-    assert r"my\_mod:\textless{}b\textgreater{}\textbar{}\$\textbackslash{}x\&" in latex(table)
+    assert r"my\_mod:\ensuremath{<}b\ensuremath{>}{\textbar}\${\textbackslash}x\&" in latex(table)
     assert r"my\_mod:&lt;b>\|\$\\x&amp;" in markdown(table)
 
 
 def test_the_reward_figure_shows_the_mean_the_extremes_and_the_threshold(study):
     runs, curves = gather(study)
-    (axes,) = reward_figure(runs, curves).axes
+    (axes,) = reward_figure(runs, curves, options=PlotOptions(band="range")).axes
     stp, threshold = axes.lines[0], axes.lines[-1]
     assert (stp.get_color(), axes.get_xlabel(), axes.get_ylabel()) == (
         style.COLOURS["stp"],
         "Episodes",
-        "Reward",
+        "Return",
     )
     assert np.interp(150, *stp.get_data()) == pytest.approx((330 + 215 + 100) / 3)
     band = axes.collections[0].get_paths()[0]
@@ -125,12 +126,12 @@ def test_a_threshold_far_above_the_runs_is_named_and_does_not_flatten_them(study
 def test_the_k_figure_draws_a_miss_as_a_cross_at_its_budget(study):
     _, below = repeats_figure(gather(study)[0]).axes
     crosses = {line.get_color(): list(line.get_ydata()) for line in below.lines if line.get_marker() == "x"}
-    assert crosses == {style.COLOURS["stp"]: [], style.COLOURS["smtp"]: [400]}
+    assert crosses == {style.COLOURS["smtp"]: [400]}
 
 
 def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):
     text = "envs: swimmer\nmethods: stp\ntrials: 5\ntuning_seeds: [1000, 1001]\nepisodes: 400"
-    (search,) = plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
+    (search,) = plan_tuning([ConfigFile.of(parse_document(text, "mine.yaml"))]).searches
     outcomes = [([None, None], 10), ([100, None], 10), ([400, 400], 10), ([None, None], 20), ([300, 400], 10)]
     for trial, (counts, plateau) in zip(search.trials, outcomes, strict=True):
         for (folder, job), count in zip(trial.runs(tmp_path), counts, strict=True):
@@ -142,7 +143,7 @@ def test_trials_are_ranked_by_seeds_reached_then_speed_then_return(tmp_path):
 
 
 def test_analysis_never_imports_the_simulator():
-    modules = "threepoint.analysis.rewards, threepoint.analysis.trials, threepoint.report.build"
+    modules = "threepoint.analysis.rewards, threepoint.analysis.trials, smtp_report.build"
     code = f"import sys, {modules}; print(sorted({{'mujoco', 'numba', 'torch'}} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
@@ -150,7 +151,7 @@ def test_analysis_never_imports_the_simulator():
 def test_adopting_a_search_keeps_those_adopted_before(tmp_path):
     for method in ("stp", "cma-es", "stp"):
         text = f"envs: swimmer\nmethods: {method}\ntrials: 2\ntuning_seeds: 1000\nepisodes: 400"
-        (search,) = plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
+        (search,) = plan_tuning([ConfigFile.of(parse_document(text, "mine.yaml"))]).searches
         search.folder(tmp_path / method).mkdir(parents=True, exist_ok=True)
         for trial, count in zip(search.trials, [300, 100], strict=True):
             write_made_up_run(*next(trial.runs(tmp_path)), count)

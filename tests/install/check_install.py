@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from threepoint.config.settings import resolve_settings
+from threepoint.study.settings import resolve_settings
 
 ROOT = Path(__file__).parents[2]
 

@@ -10,7 +10,7 @@ from threepoint.methods.btp import Btp, BtpSettings
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode, Trajectory
 from threepoint.simulation.moments import Moments
-from threepoint.training import loop
+from threepoint.training import run
 from threepoint.training.loop import train
 
 HORIZON = 200
@@ -128,7 +128,7 @@ def test_a_run_with_stints_resumes_in_the_middle_of_an_iteration(tmp_path, monke
     job = small_job("btp", "Swimmer-v5", 12, block=11, stint=250, slowness=0.7, **move)
     job = replace(job, engine="lanes")
     train(job, tmp_path / "whole")
-    monkeypatch.setattr(loop, "CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(run, "CHECKPOINT_SECONDS", 0)
     while not (tmp_path / "stopped" / "run.json").exists():
         try:
             train(job, tmp_path / "stopped", watch=stop_after(2))

@@ -8,9 +8,10 @@ from support import on_a_function, small_job, stop_after, stored
 
 from threepoint.errors import UserError
 from threepoint.methods import METHODS, AskTellSearch, SearchSettings, own
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import read_curve
-from threepoint.simulation.policy import Policy
 from threepoint.training.loop import train
+from threepoint.user_code import sources
 
 CART = "awkward_tasks:Cart-v0"
 MINE = """
@@ -53,16 +54,17 @@ def test_a_users_method_is_found_by_its_name_and_is_not_listed(folder):
 def test_the_digest_follows_the_module_and_the_users_files_that_it_imports(folder):
     def digest_after(name, change):
         Path(name).write_bytes(change(Path(name).read_bytes()))
-        forget()
-        return own.load("mine:Mine").digest
+        return repr(sources.of_modules("mine"))
 
-    first = own.load("mine:Mine").digest
+    own.load("mine:Mine")
+    first = digest_after("unused.py", lambda text: text)
     assert digest_after("unused.py", lambda text: b"x = 1") == first
-    assert digest_after("mine.py", lambda text: text.replace(b"\n", b"\r\n")) == first
-    edited = [
-        digest_after(name, lambda text: text + b"\nx = 1") for name in ("mine.py", "mine_parts/deep.py")
-    ]
-    assert len({first, *edited}) == 3
+    assert (
+        digest_after("mine.py", lambda text: b'"""Mine."""  # a note' + text.replace(b"\n", b"\r\n")) == first
+    )
+    Path("mine_parts/__init__.py").touch()
+    names = "mine.py", "mine_parts/deep.py", "mine_parts/__init__.py"
+    assert len({first, *(digest_after(name, lambda text: text + b"\nx = 1") for name in names)}) == 4
 
 
 @pytest.mark.parametrize(
@@ -136,7 +138,7 @@ def test_a_network_starts_at_rest_learns_and_resumes(method, tmp_path):
         train(small_job(method, CART, budget, hidden="4x3", **settings), tmp_path / name)
     train(small_job(method, CART, 1), tmp_path / "linear")
     assert stored(tmp_path / "parts") == stored(tmp_path / "whole")
-    curve, policy = read_curve(tmp_path / "whole"), Policy.load(tmp_path / "whole" / "policy.npz")
+    curve, policy = read_curve(tmp_path / "whole"), load_policy(tmp_path / "whole" / "policy.npz")
     assert curve[0] == read_curve(tmp_path / "linear")[0]
     assert max(row.eval_return for row in curve) > 0.95 * curve[0].eval_return
     assert [weights.shape for weights, _ in policy.layers] == [(4, 2), (3, 4), (2, 3)]

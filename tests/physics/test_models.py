@@ -10,11 +10,11 @@ from random_models import random_model
 from threepoint.physics import pair_contacts, solver
 from threepoint.physics.forward import World
 from threepoint.physics.support import unsupported
-from threepoint.physics.tracer.flow import function
-from threepoint.physics.tracer.graph import Program
-from threepoint.physics.tracer.machine import Library, Target, allocate, compile_program
-from threepoint.physics.tracer.memory import cells
-from threepoint.physics.tracer.values import where
+from threepoint.tracer.flow import function
+from threepoint.tracer.graph import Program
+from threepoint.tracer.machine import Library, Target, allocate, compile_program
+from threepoint.tracer.memory import cells
+from threepoint.tracer.values import where
 
 FIELDS = "xpos", "xipos", "cinert", "cvel", "cfrc_ext", "qfrc_actuator"
 

@@ -4,12 +4,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from threepoint.physics.tracer.assembly import assemble
-from threepoint.physics.tracer.flow import function
-from threepoint.physics.tracer.functions import sincos, tanh
-from threepoint.physics.tracer.graph import Program
-from threepoint.physics.tracer.machine import Library, Target, allocate, compile_program
-from threepoint.physics.tracer.memory import cells
+from threepoint.tracer.assembly import assemble
+from threepoint.tracer.flow import function
+from threepoint.tracer.functions import sincos, tanh
+from threepoint.tracer.graph import Program
+from threepoint.tracer.machine import Library, Target, allocate, compile_program
+from threepoint.tracer.memory import cells
 
 
 def trace(formula, inputs):

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 from made_up_cells import cell
 from scipy.stats import binomtest
+from smtp_report.findings import btp
+from smtp_report.findings.verdicts import FAILS, HOLDS, UNDECIDED
+from smtp_report.words import btp as words
+from smtp_report.words.phrases import NONE, number
 
 from threepoint.errors import UserError
-from threepoint.report.findings import btp
-from threepoint.report.findings.verdicts import FAILS, HOLDS, UNDECIDED
-from threepoint.report.words import btp as words
-from threepoint.report.words.phrases import NONE, number
 
 
 def on(task, counts, **columns):

@@ -5,15 +5,14 @@ import json
 import pandas as pd
 import pytest
 from made_up_cells import SWIMMER, cell
+from smtp_report.findings.claims import Claim, experimental_claims
+from smtp_report.findings.lead import leads
+from smtp_report.findings.searches import searches
+from smtp_report.findings.table import entries
+from smtp_report.findings.verdicts import FAILS, HOLDS, ONE_SEARCH, UNDECIDED, Finding
+from smtp_report.words.claims import by_task_table, findings_table
+from smtp_report.words.table import cells_table, in_the_papers_shape, results_table
 from support import study_of
-
-from threepoint.report.findings.claims import Claim, experimental_claims
-from threepoint.report.findings.lead import leads
-from threepoint.report.findings.searches import searches
-from threepoint.report.findings.table import entries
-from threepoint.report.findings.verdicts import FAILS, HOLDS, ONE_SEARCH, UNDECIDED, Finding
-from threepoint.report.words.claims import by_task_table, findings_table
-from threepoint.report.words.table import cells_table, in_the_papers_shape, results_table
 
 
 @pytest.mark.parametrize(

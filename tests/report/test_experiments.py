@@ -6,17 +6,16 @@ import pandas as pd
 import pytest
 from made_up_cells import SWIMMER, cell
 from scipy.stats import binomtest
+from smtp_report.figures.experiments import repeats_figure
+from smtp_report.figures.table import reward_figure, solved_figure
+from smtp_report.findings import agreement, averaging, experiments
+from smtp_report.findings.lead import leads
+from smtp_report.findings.pace import Pace
+from smtp_report.findings.stored import total_hours
+from smtp_report.paper_table import TASKS
+from smtp_report.words.agreement import replay_table, twice_facts
+from smtp_report.words.experiments import averaging_facts, best_step, variants_table
 from support import study_of
-
-from threepoint.report.figures.experiments import repeats_figure
-from threepoint.report.figures.table import reward_figure, solved_figure
-from threepoint.report.findings import agreement, averaging, experiments
-from threepoint.report.findings.lead import leads
-from threepoint.report.findings.pace import Pace
-from threepoint.report.findings.stored import total_hours
-from threepoint.report.paper_table import TASKS
-from threepoint.report.words.agreement import replay_table, twice_facts
-from threepoint.report.words.experiments import averaging_facts, best_step, variants_table
 
 
 def test_a_variant_waits_for_its_reference():

@@ -3,10 +3,9 @@
 import pandas as pd
 import pytest
 from made_up_cells import cell
+from smtp_report.findings.lead import leads
+from smtp_report.findings.verdicts import FAILS, HOLDS, ONE_SEARCH, UNDECIDED
 from support import study_of
-
-from threepoint.report.findings.lead import leads
-from threepoint.report.findings.verdicts import FAILS, HOLDS, ONE_SEARCH, UNDECIDED
 
 SWIMMER, HUMANOID = "Swimmer2018-v0", "Humanoid2018-v0"
 NEVER = [None] * 10

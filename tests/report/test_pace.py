@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 from made_up_cells import cell
+from smtp_report.findings.pace import Pace
+from smtp_report.findings.table import entries
 
 from threepoint.analysis.statistics import means_of_five
-from threepoint.report.findings.pace import Pace
-from threepoint.report.findings.table import entries
 
 
 def judged(method, counts, their_share=2 / 3, **columns):

@@ -1,7 +1,7 @@
 import pytest
+from smtp_report.pages import outdated_pages
 
 from threepoint.errors import UserError
-from threepoint.report.pages import outdated_pages
 
 BLOCKS = {"verdict": "2 of 17", "overview": r"| a \| b | \1 |"}
 CURRENT = "".join(f"Prose.\n<!-- begin {name} -->\n{text}\n<!-- end -->\n" for name, text in BLOCKS.items())

@@ -5,9 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from smtp_report.findings import procedure
 from support import study_of
-
-from threepoint.report.findings import procedure
 
 SWIMMER = "Swimmer2018-v0"
 FEW = "stp-0.16-probe-0.01, smtp-0.32-beta-0.5, smtp-0.32-beta-0.9"

@@ -1,6 +1,5 @@
 """Which engine a run gets. A stand-in for the lanes makes them available, or not, at will."""
 
-import json
 from dataclasses import replace
 
 import pytest
@@ -39,14 +38,6 @@ def test_a_run_keeps_the_engine_that_began_it(lanes, tmp_path, asked, used):
         assert train(job, tmp_path)["engine"] == used
 
 
-def test_a_record_without_an_engine_was_made_by_mujoco(lanes, tmp_path):
-    record = train(replace(JOB, engine="mujoco"), tmp_path)
-    del record["engine"], record["engine_obstacle"]
-    (tmp_path / "run.json").write_text(json.dumps({"format": 1, **record}))
-    (tmp_path / "checkpoint.npz").unlink()
-    assert train(LONGER, tmp_path)["engine"] == "mujoco"
-
-
 def test_a_run_that_fell_back_says_why_and_stays_on_mujoco(lanes, tmp_path, caplog):
     lanes.blocked_by = "it has a tendon"
     train(replace(JOB, engine="lanes"), tmp_path)
@@ -69,12 +60,10 @@ def test_a_run_of_the_lanes_never_goes_on_in_mujoco(lanes, tmp_path):
     assert (tmp_path / "checkpoint.npz").read_bytes() == before
 
 
-def test_a_stored_study_without_an_engine_gives_mujoco_to_new_seeds_and_cells(tmp_path, monkeypatch):
+def test_a_study_on_mujoco_gives_that_to_new_seeds_and_cells(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    study = study_of("study: a\nmethods: stp\nseeds: 0")
-    assert study.cells[0].engine is None
-    (study.folder / "runs").mkdir(parents=True)
-    (study.folder / "study.json").write_text(study.manifest().replace(', "engine": null', ""))
+    (study := study_of("study: a\nmethods: stp\nseeds: 0\nengine: mujoco")).save()
+    (study.folder / "runs").mkdir()
     runs = study_of("study: a\nmethods: stp, smtp\nseeds: 0-1").runs()
     assert [job.engine for job in runs.values()] == ["mujoco"] * 4
     assert all(runs[folder].digest == job.digest for folder, job in study.runs().items())

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 
 import pytest
 from support import study_of, write_made_up_run
@@ -10,10 +9,7 @@ from support import study_of, write_made_up_run
 from threepoint.cli import main
 from threepoint.errors import UserError
 from threepoint.runs.record import read_curve, read_record
-from threepoint.study.plan import Study
-
-# The first release wrote none of these.
-OPTIONAL = {"engine", "given", "curve", "task_id", "task_arguments", "task_fingerprint"}
+from threepoint.study.manifest import Study
 
 
 @pytest.fixture
@@ -26,16 +22,7 @@ def run(tmp_path, monkeypatch):
     return folder
 
 
-def forget_the_seal(run):
-    record = read_record(run)
-    del record["curve"]
-    (run / "run.json").write_text(json.dumps(record))
-
-
-@pytest.mark.parametrize("sealed", [True, False])
-def test_a_curve_that_is_cut_anywhere_is_damaged(run, sealed):
-    if not sealed:
-        forget_the_seal(run)
+def test_a_curve_that_is_cut_anywhere_is_damaged(run):
     whole = (run / "curve.csv").read_bytes()
     for size in range(len(whole) - 1):
         (run / "curve.csv").write_bytes(whole[:size])
@@ -43,27 +30,21 @@ def test_a_curve_that_is_cut_anywhere_is_damaged(run, sealed):
             read_curve(run)
 
 
-def test_every_command_names_a_curve_that_lacks_a_line_or_a_value(run, capsys):
+def test_every_command_names_a_curve_that_lacks_a_line_or_a_value(run, capfd):
     lines = (run / "curve.csv").read_text().splitlines(keepends=True)
     for left in (lines[:-1], lines[:3] + lines[4:], [lines[0], "0,0,0,0.0,\n", *lines[2:]]):
         (run / "curve.csv").write_text("".join(left))
         assert main(["table", "results/a"]) == main(["verify", str(run)]) == 2
         assert main(["train", "swimmer", "--method=stp", f"--out={run}"]) == 2
-        assert capsys.readouterr().err.count("seed0/curve.csv is damaged") == 3
+        assert capfd.readouterr().err.count("seed0/curve.csv is damaged") == 3
 
 
 @pytest.mark.parametrize(
     "save",
     [
         lambda text: text.encode("utf-8-sig"),
-        lambda text: text.replace(",", "\t").encode("utf-16"),
-        lambda text: (text + "\n").encode(),
-        lambda text: (text + ",,,,\n").replace("\n", "\r\n").encode(),
+        lambda text: (text + "\n").replace("\n", "\r\n").encode(),
         lambda text: text.rstrip().encode(),
-        lambda text: text.replace(",", ";").replace(".", ",").encode(),
-        lambda text: text.replace(",", ", ").encode(),
-        lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text).replace('"1100"', '"1,100"').encode(),
-        lambda text: "".join(",".join(line.split(",")[::-1]) + "\n" for line in text.splitlines()).encode(),
     ],
 )
 def test_a_curve_is_the_same_however_it_was_saved(run, save):
@@ -75,8 +56,7 @@ def test_a_curve_is_the_same_however_it_was_saved(run, save):
 def spoilt(content):
     """With each field in turn left out, and of another type."""
     for key, value in content.items():
-        if key not in OPTIONAL:
-            yield key, {other: content[other] for other in content if other != key}
+        yield key, {other: content[other] for other in content if other != key}
         yield key, content | {key: 7.5 if isinstance(value, str | list | None) else "seven"}
 
 
@@ -101,11 +81,11 @@ def test_a_manifests_faulty_field_is_named(run):
             Study.load(folder)
 
 
-def test_the_table_of_a_read_only_study_is_printed(run, monkeypatch, capsys):
+def test_the_table_of_a_read_only_study_is_printed(run, monkeypatch, capfd):
     def refuse(_):
         raise OSError(30, os.strerror(30))
 
     monkeypatch.setattr(os, "fsync", refuse)  # permissions would not stop root
     assert main(["table", "results/a"]) == 0
-    out = capsys.readouterr().out
+    out = capfd.readouterr().out
     assert "1,100" in out and "Read-only file system" in out and "Wrote" not in out

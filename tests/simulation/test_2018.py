@@ -11,9 +11,9 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 from threepoint.errors import UserError
+from threepoint.runs.policy_file import load_policy
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
-from threepoint.simulation.policy import Policy
 from threepoint.tasks import PAPER_ROBOTS, names
 from threepoint.tasks.task import Task
 
@@ -88,6 +88,6 @@ def test_names():
 @pytest.mark.skipif(not ARS_POLICIES.exists(), reason="needs the policies of Mania, Guy and Recht")
 @pytest.mark.parametrize(("robot", "least"), [*zip(PAPER_ROBOTS, [345, 3800, 6300, 4700, 8000], strict=True)])
 def test_policies_trained_in_2018_regain_their_returns(robot, least):
-    policy = dataclasses.replace(Policy.load(ARS_POLICIES / f"{robot.lower()}.npz"), env=f"{robot}2018-v0")
+    policy = dataclasses.replace(load_policy(ARS_POLICIES / f"{robot.lower()}.npz"), env=f"{robot}2018-v0")
     with Engine(Task(policy.env), name="lanes") as engine:
         assert np.median([episode.total for episode in engine.run(Batch([policy] * 8, range(8)))]) > least

@@ -15,7 +15,6 @@ from support import linear_policy, small_job, trained_gait
 
 from threepoint import cache
 from threepoint.physics import forward, smooth
-from threepoint.physics.tracer.machine import Library, Target, compile_program
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.lanes import build
@@ -25,6 +24,7 @@ from threepoint.simulation.lanes.task_code import trace_task
 from threepoint.simulation.on_lanes import LanesSimulator
 from threepoint.tasks.locomotion import LOCOMOTION, rules_of
 from threepoint.tasks.task import Task
+from threepoint.tracer.machine import Library, Target, compile_program
 from threepoint.training.loop import train
 
 TOLERANCE = 1e-8

@@ -21,7 +21,7 @@ import pytest
 
 from threepoint.cli import main
 from threepoint.resources import ROOT
-from threepoint.training import checkpoint
+from threepoint.runs import checkpoint
 
 CLUSTER = Path(__file__).with_name("cluster.sh")
 ON_SLURM = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]

@@ -11,13 +11,13 @@ from support import shipped_searches, write_made_up_run
 
 from threepoint.analysis.runs import read_table
 from threepoint.analysis.trials import trials_figure, winners
-from threepoint.config import defaults
-from threepoint.config.sources import Config, shipped
-from threepoint.config.yaml_file import parse_document, read_document
 from threepoint.errors import UserError
 from threepoint.resources import CONFIG, ROOT
+from threepoint.study import defaults
+from threepoint.study.files import ConfigFile, shipped
 from threepoint.study.spaces import Listed, draw
 from threepoint.study.tuning import FINAL, plan_tuning
+from threepoint.study.yaml_file import parse_document, read_document
 from threepoint.workflow import rungs
 from threepoint.workflow.adopt import adopt
 
@@ -33,7 +33,7 @@ final_seeds: 2000
 
 
 def searches_of(text):
-    return plan_tuning(Config.of(parse_document(text, "mine.yaml"))).searches
+    return plan_tuning([ConfigFile.of(parse_document(text, "mine.yaml"))]).searches
 
 
 def race(search, folder, plateau):
@@ -182,18 +182,12 @@ def test_adopting_a_2018_search_adds_its_winner_and_waits_for_its_final(tmp_path
         adopt(tmp_path / "tuning", root=tmp_path)
 
 
-def test_a_study_or_a_stored_search_that_names_no_task_stays_on_v5(tmp_path, monkeypatch):
+def test_a_study_that_names_no_task_is_tuned_on_v5(tmp_path, monkeypatch):
     def versions(text):
         return {search.env.rpartition("-")[2] for search in searches_of(f"methods: cma-es\n{text}")}
 
     monkeypatch.chdir(tmp_path)
     assert (versions(""), versions("study: replication"), versions("study: mine")) == ({"v0"}, {"v0"}, {"v5"})
-    (tmp_path / "results/tuning/runs/Hopper-v5").mkdir(parents=True)
-    assert versions("") == {"v5"}
-    (tmp_path / "results/tuning/runs/Ant2018-v0").mkdir()
-    assert versions("") == {"v0"}
-    (tmp_path / "results/replication/tuning/runs/Hopper-v5").mkdir(parents=True)
-    assert versions("study: replication") == {"v5"}
 
 
 @pytest.mark.parametrize(

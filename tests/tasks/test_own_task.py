@@ -15,7 +15,9 @@ from support import EVERY_METHOD, small_job, stop_after, stored
 
 from threepoint.cli import main
 from threepoint.errors import UserError
+from threepoint.runs.policy_file import load_policy, to_bytes
 from threepoint.runs.record import read_curve
+from threepoint.simulation.actor import Actor, task_of_policy
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.policy import Policy
@@ -31,7 +33,7 @@ def job_on(name, method="ars-v2t", budget=300, **settings):
 
 
 def return_in_gymnasium(folder):
-    policy, total = Policy.load(folder / "policy.npz"), 0.0
+    policy, total = Actor(load_policy(folder)), 0.0
     env = gymnasium.make(policy.env, disable_env_checker=True)
     for seed in range(20):
         observation, ended = env.reset(seed=seed)[0], False
@@ -71,7 +73,7 @@ def test_missing_readings_are_bridged_and_counted(tmp_path):
     assert return_in_gymnasium(tmp_path) > -1.6
     assert record["episodes_with_gaps"] / record["episodes"] == pytest.approx(1 - 0.95**16, abs=0.1)
     assert f"{record['episodes_with_gaps']} episodes had NaN" in outcome(record)
-    policy = Policy.load(tmp_path / "policy.npz")
+    policy = load_policy(tmp_path / "policy.npz")
     assert np.abs(policy.obs_mean - 100).max() < 0.5 and policy.obs_std.max() < 2
 
 
@@ -109,18 +111,16 @@ def test_only_a_task_that_never_ends_is_cut(caplog, monkeypatch):
         ("Ragged", "Sequence("),
     ],
 )
-def test_a_broken_task_gets_one_message_before_any_work(name, cause, tmp_path, capsys):
+def test_a_broken_task_gets_one_message_before_any_work(name, cause, tmp_path, capfd):
     assert main(["train", f"awkward_tasks:{name}", "--out", str(tmp_path / "run")]) == 2
-    (message,) = capsys.readouterr().err.splitlines()
+    (message,) = capfd.readouterr().err.splitlines()
     assert cause in message and not (tmp_path / "run").exists()
 
 
-def test_train_and_verify_say_that_a_task_ignores_its_seed(tmp_path, capsys):
+def test_a_task_that_forgets_to_seed_itself_repeats_all_the_same(tmp_path, capfd):
     assert main(["train", "awkward_tasks:Careless", "--episodes", "12", "--out", str(tmp_path)]) == 0
-    assert "ignores its seed" in capsys.readouterr().err
-    with pytest.raises(SystemExit, match="3"):
-        main(["verify", str(tmp_path)])
-    assert "ignores its seed" in capsys.readouterr().out
+    assert main(["verify", str(tmp_path)]) == 0
+    assert "cannot be repeated" not in capfd.readouterr().err
 
 
 def test_a_run_does_not_carry_on_in_a_task_whose_code_has_changed(tmp_path, monkeypatch):
@@ -133,11 +133,11 @@ def test_a_run_does_not_carry_on_in_a_task_whose_code_has_changed(tmp_path, monk
 
 def test_a_policy_notices_that_its_task_was_registered_anew(tmp_path, monkeypatch, caplog):
     train(job_on("Cart", budget=6), tmp_path)
-    policy = Policy.load(tmp_path / "policy.npz")
-    assert not policy.task_has_changed()
+    policy = load_policy(tmp_path / "policy.npz")
+    assert not policy.recipe.is_outdated(policy.env)
     monkeypatch.setattr(gymnasium.spec("Cart-v0"), "kwargs", {"gain": 0.1})
     with caplog.at_level(logging.WARNING):
-        policy.make_task()
+        task_of_policy(policy)
     assert "other arguments" in caplog.text
     assert main(["verify", str(tmp_path)]) == 2
 
@@ -165,7 +165,7 @@ gymnasium.register("Loud-v0", Loud, max_episode_steps=2)
         f"import sys; sys.path.append({str(Path(__file__).parents[1])!r}){source}"
     )
     policy = Policy("loud:Loud-v0", ((np.eye(2), np.zeros(2)),), np.zeros(2), np.ones(2), True)
-    (tmp_path / "policy.npz").write_bytes(policy.to_bytes())
+    (tmp_path / "policy.npz").write_bytes(to_bytes(policy))
     command = [sys.executable, "-m", "threepoint.cli", "evaluate", ".", "--json", "--episodes", "2"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert json.loads(result.stdout)["lengths"] == [2, 2]

@@ -10,7 +10,8 @@ from awkward_tasks import Cart
 from support import linear_policy
 
 from threepoint.errors import UserError
-from threepoint.simulation.policy import Policy
+from threepoint.runs.policy_file import load_policy, to_bytes
+from threepoint.simulation.actor import task_of_policy
 from threepoint.tasks import recipe
 from threepoint.tasks.recipe import Recipe, fingerprint
 from threepoint.tasks.task import Task
@@ -34,18 +35,19 @@ def model(request, tmp_path, monkeypatch):
 
 
 def test_arguments_and_files_travel_with_a_policy(model, tmp_path, monkeypatch):
-    task = Task(ENV, xml_file=model, frame_skip=3, max_episode_steps=7)
-    policy = dataclasses.replace(linear_policy(ENV), recipe=task.recipe)
-    (tmp_path / "policy.npz").write_bytes(policy.to_bytes())
+    packed = Recipe.of(ENV, {"xml_file": model, "frame_skip": 3, "max_episode_steps": 7})
+    policy = dataclasses.replace(linear_policy(ENV), recipe=packed)
+    (tmp_path / "policy.npz").write_bytes(to_bytes(policy))
     monkeypatch.chdir(tmp_path)
     shutil.rmtree(tmp_path / "project")
 
-    loaded = Policy.load(tmp_path / "policy.npz")
-    again = loaded.make_task()
+    loaded = load_policy(tmp_path / "policy.npz")
+    again = task_of_policy(loaded)
     env = again.env.unwrapped
     assert (env.model.opt.gravity[2], env.model.nmesh, env.frame_skip, again.max_steps) == (-1.62, 1, 3, 7)
-    assert again.recipe.fingerprint == task.recipe.fingerprint and not loaded.task_has_changed()
-    assert np.load(tmp_path / "policy.npz")["format"] == 2
+    assert fingerprint(ENV, again.arguments) == packed.fingerprint and not loaded.recipe.is_outdated(
+        loaded.env
+    )
 
 
 def test_the_fingerprint_follows_the_content_of_every_file_and_not_its_place(model, tmp_path):
@@ -95,6 +97,7 @@ def test_the_fingerprint_holds_what_a_user_registered(field, make, monkeypatch):
         ({"xml_file": STOCK.name}, f"Write ./{STOCK.name}"),
         ({"xml_file": "./broken.xml"}, "XML"),
         ({"max_episode_steps": -1}, "from 1 up"),
+        ({"frame_skip": -1}, "from 1 up"),
         ({"reset_noise_scale": "small"}, "not the text 'small'"),
     ],
 )
@@ -116,4 +119,4 @@ def test_files_beyond_the_limit_are_refused(model, monkeypatch):
 @pytest.mark.parametrize("name", ["../out", "/tmp/out", "a/../../out"])
 def test_a_stored_file_cannot_lie_outside_its_folder(name):
     with pytest.raises(ValueError, match="leads out"):
-        Recipe.from_arrays({f"files/{name}": np.zeros(1, np.uint8)})
+        Recipe.from_arrays(Recipe().arrays() | {f"files/{name}": np.zeros(1, np.uint8)})

@@ -23,12 +23,12 @@ def run(original, tmp_path):
     return shutil.copytree(original, tmp_path / "run")
 
 
-def verify(folder, capsys):
+def verify(folder, capfd):
     try:
         status = main(["verify", str(folder)])
     except SystemExit as stop:
         status = stop.code
-    out = capsys.readouterr().out
+    out = capfd.readouterr().out
     return status, ["matches exactly" in line for line in out.splitlines()[:3]], out
 
 
@@ -36,34 +36,34 @@ def edit_record(folder, **changes):
     (folder / "run.json").write_text(json.dumps(json.loads((folder / "run.json").read_text()) | changes))
 
 
-def test_an_untouched_run_matches(run, capsys):
-    assert verify(run, capsys)[:2] == (0, [True, True, True])
+def test_an_untouched_run_matches(run, capfd):
+    assert verify(run, capfd)[:2] == (0, [True, True, True])
 
 
-def test_another_policy_is_found_out(run, capsys):
+def test_another_policy_is_found_out(run, capfd):
     with np.load(run / "policy.npz") as file:
         arrays = dict(file)
     np.savez(run / "policy.npz", **arrays | {"bias": arrays["bias"] + 0.5})
-    assert verify(run, capsys)[:2] == (1, [False, False, True])
+    assert verify(run, capfd)[:2] == (1, [False, False, True])
 
 
-def test_an_earlier_count_is_found_out(run, capsys):
+def test_an_earlier_count_is_found_out(run, capfd):
     edit_record(run, episodes_to_threshold=6)
-    assert verify(run, capsys)[:2] == (1, [True, False, True])
+    assert verify(run, capfd)[:2] == (1, [True, False, True])
 
 
-def test_an_edited_curve_is_found_out(run, capsys):
+def test_an_edited_curve_is_found_out(run, capfd):
     curve = run / "curve.csv"
     curve.write_text(curve.read_text().replace("\n2,12,", "\n2,11,"))
-    status, matched, out = verify(run, capsys)
+    status, matched, out = verify(run, capfd)
     assert (status, matched) == (1, [True, True, False]) and "part at 11 episodes" in out
 
 
-def test_a_mismatch_on_another_processor_is_explained(run, capsys):
+def test_a_mismatch_on_another_processor_is_explained(run, capfd):
     edit_record(run, confirmed_return=-2.0, processor="an abacus")
-    status, _, out = verify(run, capsys)
+    status, _, out = verify(run, capfd)
     assert status == 3 and "the processor was an abacus and is" in out
 
 
-def test_a_folder_without_a_run_is_a_mistake(tmp_path, capsys):
-    assert verify(tmp_path, capsys)[0] == 2
+def test_a_folder_without_a_run_is_a_mistake(tmp_path, capfd):
+    assert verify(tmp_path, capfd)[0] == 2

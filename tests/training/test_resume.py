@@ -9,9 +9,9 @@ from support import EVERY_METHOD, small_job, stop_after, stored
 
 from threepoint.errors import UserError
 from threepoint.methods import importance
+from threepoint.runs import checkpoint
 from threepoint.runs.lock import lock
-from threepoint.training import checkpoint
-from threepoint.training import loop as training
+from threepoint.training import run as training
 from threepoint.training.loop import train
 
 
@@ -118,13 +118,6 @@ def test_another_revision_is_another_run(tmp_path, monkeypatch):
         train(small_job(), tmp_path)
 
 
-def test_a_run_that_predates_a_setting_had_its_default():
-    job = small_job()
-    older = job.identity() | {"settings": {k: v for k, v in job.settings.items() if k != "literal"}}
-    assert job.differences(older) == []
-    assert small_job(literal=True).differences(older) == ["literal False, not True"]
-
-
 def test_a_truncated_checkpoint_falls_back_to_the_one_before(tmp_path, caplog):
     train(small_job(), tmp_path / "whole")
     interrupted(small_job(), tmp_path / "cut")
@@ -144,8 +137,8 @@ def test_a_truncated_checkpoint_with_none_before_is_an_error_that_changes_nothin
 
 
 def test_a_newer_checkpoint_is_named_as_such(tmp_path):
-    checkpoint.save(tmp_path, {"format": 2})
-    with pytest.raises(UserError, match="newer format 2"):
+    checkpoint.save(tmp_path, {"format": 9})
+    with pytest.raises(UserError, match="newer format 9"):
         train(small_job(), tmp_path)
 
 

@@ -1,7 +1,7 @@
 """Checkpoints that users hold must keep resuming, so the files under stored/ are never written again.
 
 Beside each lies ending.json: how the run ended with the code that began it, for format 1 version 0.1.
-For a new format or method, add both with: PYTHONPATH=tests python tests/training/test_stored.py
+For a new method, add both with: PYTHONPATH=tests python tests/training/test_stored.py
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import hashlib
 import json
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +17,11 @@ import pytest
 from support import arithmetic, needs_trpo, outcome, pinned_job, stop_after, stored, write_pins
 
 from threepoint.methods import METHODS
-from threepoint.runs.job import IDENTITY, Job
+from threepoint.runs import checkpoint
+from threepoint.runs.job import Job
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import read_curve, read_record
-from threepoint.training import checkpoint
+from threepoint.storage import pack_arrays
 from threepoint.training.loop import train
 
 STORED = Path(__file__).with_name("stored")
@@ -27,20 +30,27 @@ ENDING = "ending.json"
 EPISODES_STORED = 13  # in the middle of an iteration
 
 
+def in_format_1(folder):
+    """The bytes of the policy as the first release wrote it."""
+    return pack_arrays({"format": np.array(1), **load_policy(folder).arrays()})
+
+
 def ending(folder, simulated):
     record = read_record(folder)
     return outcome(folder) | {
         "budget": record["budget"],
         "simulated": simulated,
         "arithmetic": arithmetic(record),
-        "bytes": [hashlib.sha256(content).hexdigest() for content in stored(folder)],
+        "bytes": [
+            hashlib.sha256(content).hexdigest() for content in (stored(folder)[0], in_format_1(folder))
+        ],
     }
 
 
 def carry_on(source, budget, scratch):
     folder, simulated = shutil.copytree(source, Path(scratch, "run")), []
     begun = checkpoint.progress(folder)
-    train(Job(*(begun[key] for key in IDENTITY), budget), folder, watch=lambda *_: simulated.append(1))
+    train(replace(Job.of(begun), budget=budget), folder, watch=lambda *_: simulated.append(1))
     return ending(folder, len(simulated))
 
 
@@ -65,7 +75,7 @@ def test_a_stored_checkpoint_carries_on_as_it_would_have(source, tmp_path):
 
 
 def test_every_method_has_a_checkpoint():
-    assert {*METHODS} <= {path.name for path in CURRENT.iterdir()}, "add it, as the top of this file says"
+    assert {*METHODS} <= {path.name for path in STORED.glob("*/*")}, "add it, as the top of this file says"
 
 
 @pytest.mark.parametrize("method", ["stp-is", "smtp-is"])
@@ -80,7 +90,8 @@ def test_some_checkpoints_have_passed_a_fit_and_have_another_to_make(method, sta
 
 if __name__ == "__main__":
     for name in METHODS:
-        if not (source := CURRENT / name).exists():
+        if not any(STORED.glob(f"*/{name}")):
+            source = CURRENT / name
             with contextlib.suppress(KeyboardInterrupt):
                 train(pinned_job(name), source, watch=stop_after(EPISODES_STORED))
             checkpoint.drop_previous(source)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from support import EVERY_METHOD, linear_policy, small_job, stored
 
+from threepoint.runs import checkpoint
+from threepoint.runs.policy_file import load_policy
 from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch, Episode
-from threepoint.simulation.policy import Policy
 from threepoint.tasks.task import Task
-from threepoint.training import checkpoint
 from threepoint.training.evaluation import Evaluator
 from threepoint.training.loop import train
 
@@ -30,7 +30,7 @@ def test_every_method_runs_on_every_task(env, method, tmp_path):
     assert [row["iteration"] for row in curve(tmp_path)] == [0, 1]
     assert (record["status"], record["stopped_by"]) == ("budget", "steps")
     task = Task(env)
-    assert Policy.load(tmp_path / "policy.npz").shape == (task.actions, task.observations)
+    assert load_policy(tmp_path / "policy.npz").shape == (task.actions, task.observations)
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
@@ -57,7 +57,7 @@ def test_the_record_and_the_curve_have_the_documented_form(tmp_path):
     assert [line.rpartition(",")[0] for line in lines[1:]] == ["0,0,0,0.0", "1,6,1200,0.8", "2,12,2400,1.6"]
     record = json.loads((tmp_path / "run.json").read_text())
     expected = {
-        "format": 1,
+        "format": 2,
         "env": "Pendulum-v1",
         "method": "stp",
         "repeats": 2,
@@ -126,7 +126,7 @@ def test_a_reached_threshold_is_confirmed_and_its_policy_stored(tmp_path):
     assert 0 < stopped["episodes"] == stopped["episodes_to_threshold"] == whole["episodes_to_threshold"] < 120
     assert whole["episodes"] == 120 and whole["status"] == "reached" and whole["confirmed_return"] >= 40
     assert stored(tmp_path / "a")[1] == stored(tmp_path / "b")[1]
-    policy = Policy.load(tmp_path / "a" / "policy.npz")
+    policy = load_policy(tmp_path / "a" / "policy.npz")
     returns = [episode.total for episode in Engine(Task(policy.env)).run(Batch([policy] * 100, range(100)))]
     assert np.mean(returns) == pytest.approx(whole["confirmed_return"], rel=0.15)
 
@@ -135,7 +135,7 @@ def test_a_run_that_only_gives_unstable_episodes_has_diverged(tmp_path):
     record = train(small_job("ars-v1t", "user_tasks:Slide-v0", budget=1000, step=1e15, clip=False), tmp_path)
     assert record["status"] == "diverged" and 100 <= record["unstable_episodes"] < record["episodes"] < 200
     assert np.isnan(curve(tmp_path)[-1]["eval_return"])
-    assert not Policy.load(tmp_path / "policy.npz").layers[0][0].any()
+    assert not load_policy(tmp_path / "policy.npz").layers[0][0].any()
 
 
 def evaluate(returns, policies):

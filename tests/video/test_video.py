@@ -18,6 +18,7 @@ from support import linear_policy
 
 from threepoint.cli import main
 from threepoint.errors import UserError
+from threepoint.runs.policy_file import to_bytes
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.tasks.task import Task
@@ -78,7 +79,7 @@ def threepoint(*arguments, **variables):
 
 
 def stored(policy, folder):
-    (folder / "policy.npz").write_bytes(policy.to_bytes())
+    (folder / "policy.npz").write_bytes(to_bytes(policy))
     return folder / "policy.npz"
 
 
@@ -239,11 +240,11 @@ def test_the_camera_sees_the_states_that_the_engine_scored(monkeypatch, tmp_path
 
 
 @pytest.mark.parametrize(("env", "name"), [("Hopper-v5", "film.gif"), ("Reacher-v5", "film.mp4")])
-def test_render_reports_what_evaluate_scores(backend, tmp_path, capsys, env, name):
+def test_render_reports_what_evaluate_scores(backend, tmp_path, capfd, env, name):
     policy = stored(linear_policy(env), tmp_path)
     filmed = threepoint("render", policy, "--out", tmp_path / name, "--seed", 3, "--size", 48)
     assert main(["evaluate", str(policy), "--episodes", "1", "--seed", "3", "--json"]) == 0
-    scored = json.loads(capsys.readouterr().out)
+    scored = json.loads(capfd.readouterr().out)
     assert (filmed.returncode, filmed.stderr) == (0, "")
     assert f"{scored['lengths'][0]} steps with a return of {scored['mean']:,.1f}" in filmed.stdout
     frames, _ = watch(tmp_path / name)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from threepoint.study import cost, published
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
 from threepoint.workflow import replicate
 from threepoint.workflow.replicate import Cost, cost_table
 

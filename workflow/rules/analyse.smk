@@ -1,6 +1,6 @@
 rule gather:
     input:
-        lambda wildcards: PLAN.study_markers,
+        lambda wildcards: PLAN.study_inputs,
     output:
         runs=f"{STUDY}/tables/runs.csv",
         curves=f"{STUDY}/tables/curves.csv",

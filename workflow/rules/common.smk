@@ -2,15 +2,16 @@ import hashlib
 import os
 import shlex
 import sys
+from functools import cache
+from importlib.metadata import version
 
-from threepoint.report.build import pages_are_current
 from threepoint.resources import ROOT
-from threepoint.study import cost, published
+from threepoint.study import cost
 from threepoint.workflow import rungs, stamps
 from threepoint.workflow.context import Context
 
 # The Snakefile of a folder from `threepoint init` names its own default study.
-PLAN = Context(workflow, globals().get("DEFAULT_STUDY"))
+PLAN = Context(config, lambda: workflow.cores, globals().get("DEFAULT_STUDY"))
 STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
 
 # For the first page of `snakemake --report`.
@@ -50,7 +51,10 @@ def notebook(name):
 
 def in_report(path, caption, category):
     return report(
-        path, caption=f"../report/{caption}.rst", category=category, labels={"file": Path(path).name}
+        path,
+        caption=str(ROOT / "workflow" / "report" / f"{caption}.rst"),
+        category=category,
+        labels={"file": Path(path).name},
     )
 
 
@@ -63,24 +67,17 @@ def reports(folder, name):
     return {"notebook": f"{stem}.ipynb", "html": in_report(f"{stem}.html", "notebook", "Notebooks")}
 
 
-def gathered(study):
-    return [f"{PUBLISHED}/{study}/tables/{name}.csv" for name in ("runs", "curves")]
-
-
-def all_gathered(wildcards):
-    return [path for study in PLAN.published_studies(PUBLISHED) for path in gathered(study.name)]
-
-
-def current_pages(wildcards):
-    """A block that was edited by hand is filled again."""
-    if not pages_are_current(ROOT):
-        PLAN.call.force(rules.pages.output[0])
-    return rules.pages.output
-
-
 def batch(wildcards):
     """The runs behind a training job."""
     return PLAN.batch(JOB.format(**wildcards))
+
+
+def longest_first(wildcards):
+    return int(batch(wildcards).seconds)
+
+
+# Before 9.17, a priority cannot depend on the job.
+TRAINING_PRIORITY = longest_first if int(version("snakemake").split(".")[1]) >= 17 else 0
 
 
 def rung_table(search, rung):
@@ -102,14 +99,17 @@ def rung_trials(wildcards):
     return rungs.entrants(search, rung, *rung_before(wildcards))
 
 
-def rung_markers(wildcards):
+def rung_inputs(wildcards):
     search, rung, trials = rung_trials(wildcards)
-    return PLAN.trial_markers(rung_table(search, rung), search, rung, trials)
+    return PLAN.rung_inputs(rung_table(search, rung), search, rung, trials)
 
 
-def all_rungs(wildcards):
+@cache
+def all_rungs():
     searches = PLAN.searches.values()
     tables = [rung_table(search, rung) for search in searches for rung in range(search.last_rung + 1)]
-    if PLAN.call.is_main:
-        PLAN.keep_current(f"{TUNING}/tables/trials.csv", stamps.fingerprint(tables))
-    return tables
+    trials = f"{TUNING}/tables/trials.csv"
+    return {
+        "rungs": tables,
+        "trigger": PLAN.trigger(trials, stamps.matches(trials, stamps.fingerprint(tables))),
+    }

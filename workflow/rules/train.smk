@@ -18,8 +18,7 @@ rule train:
         k=r"[\d.]+",
         seed=r"[\d.]+",
         digest="[0-9a-f]+",
-    # The longest jobs start first.
-    priority: lambda wildcards: int(batch(wildcards).seconds)
+    priority: TRAINING_PRIORITY
     conda:
         ENVIRONMENT
     threads: lambda wildcards: PLAN.threads(batch(wildcards))

@@ -2,7 +2,7 @@ checkpoint rung:
     """Ranks the trials that are left, which decides the next rung's jobs."""
     input:
         rung_before,
-        rung_markers,
+        rung_inputs,
     output:
         f"{TUNING}/rungs/{{task}}/{{method}}/rung{{rung}}.csv",
     log:
@@ -14,13 +14,13 @@ checkpoint rung:
 
 rule gather_trials:
     input:
-        all_rungs,
+        unpack(lambda wildcards: all_rungs()),
     output:
         f"{TUNING}/tables/trials.csv",
     log:
         f"{TUNING}/logs/gather.log",
     run:
-        rungs.write_all(output[0], input)
+        rungs.write_all(output[0], input.rungs)
 
 
 use rule thresholds as tune with:

@@ -26,7 +26,7 @@ class _Side(NamedTuple):
     reached: int
     whole: bool
     threshold: float | None
-    limits: tuple[float, float]
+    limits: tuple[float, ...]
     scores: Counts  # lower is better
 
 
@@ -47,7 +47,9 @@ def comparison_table(
 def _side(cell: pd.DataFrame) -> _Side:
     first, finished = cell.iloc[0], cell[cell["status"] != "missing"]
     threshold = None if pd.isna(first["threshold"]) else float(first["threshold"])
-    limits = first["budget"], math.inf if pd.isna(first["max_steps"]) else first["max_steps"]
+    limits = tuple(
+        first.reindex(["budget", "max_steps", "max_paper_episodes"]).astype("Float64").fillna(math.inf)
+    )
     if threshold is None:
         losses = np.nan_to_num(-finished["best_return"].to_numpy(float), nan=1e308)
         scores = Counts(losses, losses)
@@ -89,7 +91,7 @@ def solved_table(runs: pd.DataFrame) -> pd.DataFrame:
             continue
         least, most = Counts.of(cell)
         missed, successes = np.isinf(most), np.sort(most[np.isfinite(most)])
-        end = least.max() if missed.any() else cell["budget"].iloc[0]
+        end = least.max() if missed.any() else cell["budget"].fillna(cell["episodes"]).max()
         for episodes in np.union1d([0, end], successes):
             solved = int(np.searchsorted(successes, episodes, side="right"))
             # A seed that a limit on steps ended earlier might have arrived by now.

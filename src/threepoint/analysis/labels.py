@@ -7,10 +7,10 @@ import pandas as pd
 from pydantic import ValidationError
 
 from threepoint.analysis.runs import THREE_POINT
-from threepoint.config import defaults
-from threepoint.config.presentation import Shown, pick
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.study import defaults
+from threepoint.study.presentation import Shown, pick
 from threepoint.values import explain
 
 Options = TypeVar("Options", bound=Shown)
@@ -37,6 +37,16 @@ def baselines(table: pd.DataFrame) -> pd.DataFrame:
     return table.dropna(subset="baseline") if "baseline" in table else table[:0]
 
 
+def limits(cell: Any) -> list[tuple[int, str]]:
+    """Those that a row of the threshold table has, each with its unit unless that is episodes."""
+    units = {"budget": "", "max_steps": " steps", "max_paper_episodes": " paper episodes"}
+    return [
+        (int(limit or 0), unit)
+        for key, unit in units.items()
+        if not pd.isna(limit := getattr(cell, key, None))
+    ]
+
+
 def has_repeats(table: pd.DataFrame) -> pd.Series:
     """Which rows belong to a method that has a K. A user's method is judged by its runs, and not imported."""
     return table["base_method"].isin([*THREE_POINT, *table.loc[table["repeats"] > 1, "base_method"]])
@@ -61,6 +71,10 @@ def configured(
 ) -> Options:
     """The options of a study's config, beneath those given. It may name a baseline that has no runs."""
     methods = [name for name in stored.get("methods", ()) if name in set(table["method"])]
+    for key in stored.keys() & {"colors", "labels"}:
+        given[key] = {
+            name: value for name, value in stored[key].items() if name in set(table["method"])
+        } | given.get(key, {})
     try:
         return model.model_validate({**stored, "methods": methods or None, **given})
     except ValidationError as error:

@@ -8,9 +8,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
+from pylatexenc.latexencode import RULE_DICT, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
-from threepoint.analysis.labels import BASELINE_MARK, labels, rows_by_repeats, select
-from threepoint.config.presentation import TableOptions
+from threepoint.analysis.labels import BASELINE_MARK, labels, limits, rows_by_repeats, select
+from threepoint.study.presentation import TableOptions
 
 _NOTE = (
     "% Needs booktabs. A cell gives the median episodes to the threshold, how many seeds reached it, and\n"
@@ -18,15 +19,15 @@ _NOTE = (
     "% Without a threshold it gives the mean best return. The best on each task is bold.\n"
     f"% {BASELINE_MARK} marks runs that threepoint has published."
 )
-_TEX_WORDS = {
-    "\\": "textbackslash",
-    "^": "textasciicircum",
-    "~": "textasciitilde",
-    "<": "textless",
-    ">": "textgreater",
-    "|": "textbar",
-    "–": "textendash",
-}
+# A character that LaTeX has no command for, such as a Chinese one, is written as its code point.
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[
+        UnicodeToLatexConversionRule(RULE_DICT, {ord("|"): r"\textbar", ord('"'): "''"}),
+        "defaults",
+    ],
+    unknown_char_policy="unihex",
+    unknown_char_warning=False,
+)
 # In points. The page is the text block of `article`, less room for a caption.
 _PAGE_WIDTH, _PAGE_HEIGHT, _PADDING, _RULE = 345.0, 520.0, 3.0, 5.0
 _LONG_LINE, _LONGEST_LINE = 12, 18  # in characters
@@ -92,13 +93,13 @@ def _best(row: pd.DataFrame) -> set[str]:
 def _describe(cell: Any, with_threshold: bool) -> list[str]:
     if cell.seeds == 0:
         return ["missing"]
-    tally, steps = f"{cell.reached}/{cell.seeds}", []
-    if not pd.isna(cell.max_steps):
-        steps = [f"or {_short(cell.max_steps)} steps"]
+    tally = f"{cell.reached}/{cell.seeds}"
+    budget, *others = (f"{_short(limit)}{unit}" for limit, unit in limits(cell))
+    steps = [f"or {limit}" for limit in others]
     if math.isnan(cell.threshold):
-        lines = [f"{cell.best_return_mean:,.1f}", f"{cell.seeds} run to {_short(cell.budget)}", *steps]
+        lines = [f"{cell.best_return_mean:,.1f}", f"{cell.seeds} run to {budget}", *steps]
     elif math.isnan(cell.episodes_median):
-        lines = [f"{tally} in {_short(cell.budget)}", *steps]
+        lines = [f"{tally} in {budget}", *steps]
     else:
         lines = [f"{cell.episodes_median:,.0f} ({tally})"]
     if not math.isnan(cell.median_low):
@@ -156,43 +157,26 @@ def _height(row: list[_Cell], size: _Size) -> float:
 
 
 def _width(cell: _Cell, size: _Size) -> float:
-    """No less than in Computer Modern, which is the widest of the usual types."""
-    digits = [sum(map(_character_width, line)) for line in cell.lines]
-    if cell.best:
-        digits[0] += 0.16 * sum(map(_character_width, cell.lines[0].split()[0]))
+    """A capital is about half as wide again as a digit, and the other characters average less than one."""
+    digits = (len(line) + 0.6 * sum(map(str.isupper, line)) for line in cell.lines)
     return max(digits, default=0) * size.digit + 2 * _PADDING
-
-
-def _character_width(character: str) -> float:
-    """In digits."""
-    for group, width in (",.:[]il'", 0.57), (" -fj", 0.68), ("()rst", 0.8), ("MW", 2.06), ("mw%&#", 1.68):
-        if character in group:
-            return width
-    return 1 if character in "0123456789/–acegoz" else 1.12 if character.islower() else 1.57
 
 
 def _tabular(grid: _Grid) -> str:
     header, *rows = (
-        " & ".join(_typeset(cell, "c" if place else "l") for place, cell in enumerate(row)) + r" \\"
-        for row in grid
+        [_typeset(cell, "c" if place else "l") for place, cell in enumerate(row)] for row in grid
     )
-    start = rf"\noindent\begin{{tabular}}{{@{{}}l{'c' * (len(grid[0]) - 1)}@{{}}}}"
-    body = "\n\\addlinespace\n".join(rows)
-    return "\n".join([start, r"\toprule", header, r"\midrule", body, r"\bottomrule", r"\end{tabular}"])
+    styler = pd.DataFrame(rows).style.hide().format_index(header.__getitem__, axis="columns")
+    columns = f"@{{}}l{'c' * (len(header) - 1)}@{{}}"
+    return rf"\noindent{styler.to_latex(column_format=columns, hrules=True).strip()}"
 
 
 def _typeset(cell: _Cell, align: str) -> str:
     # The braces keep a line that starts with [ from being read as the argument of \\.
-    lines = ["{" + _escape(line) + "}" for line in cell.lines]
+    lines = ["{" + _ENCODER.unicode_to_latex(line) + "}" for line in cell.lines]
     if cell.best:
         lines[0] = re.sub(r"[^{} ]+", r"\\textbf{\g<0>}", lines[0], count=1)
     stacked = r" \\ ".join(lines)
-    return rf"\begin{{tabular}}[t]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}" if lines[1:] else stacked
-
-
-def _escape(text: str) -> str:
-    return re.sub(
-        r"[\\^~<>|–&%$#_{}]",
-        lambda m: f"\\{_TEX_WORDS[m[0]]}{{}}" if m[0] in _TEX_WORDS else f"\\{m[0]}",
-        text,
+    return (
+        rf"\begin{{tabular}}[t]{{@{{}}{align}@{{}}}}{stacked}\\[2pt]\end{{tabular}}" if lines[1:] else stacked
     )

@@ -1,6 +1,7 @@
 """What the figures share: a grid of panels, each method's colour and marker, the axes and the legend."""
 
 import math
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle, product
@@ -9,7 +10,9 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -18,9 +21,15 @@ from threepoint import style
 from threepoint.analysis.labels import has_repeats, labels, main_repeats
 from threepoint.analysis.runs import CELL
 from threepoint.errors import UserError
+from threepoint.study.presentation import PlotOptions, pick
 
 NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
 THRESHOLD_LINE: dict[str, Any] = {"color": "0.25", "linestyle": "--", "linewidth": 0.9}
+UNITS = {
+    "episodes": "Episodes",
+    "env_steps": "Environment steps",
+    "paper_episodes": "Thousands of trial steps",
+}
 _FAR = 4  # times the height of the data
 _NARROWEST_PANEL = 2.1  # inches
 
@@ -69,11 +78,16 @@ def write_over(axes: Axes, text: str) -> None:
 
 
 def finished_cells(task: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Each method's runs at the K nearest to the paper's. A cell with a missing seed is left out."""
+    """As `cells_at_main_repeats`, without a cell that has a missing seed."""
     whole = task["status"].ne("missing").groupby([task[key] for key in CELL]).transform("all")
+    return cells_at_main_repeats(task[whole])
+
+
+def cells_at_main_repeats(task: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Each method's runs at the K nearest to the paper's."""
     return {
         str(method): runs[runs["repeats"] == main_repeats(task["env"].iloc[0], runs["repeats"].unique())]
-        for method, runs in task[whole].groupby("method", sort=False)
+        for method, runs in task.groupby("method", sort=False)
     }
 
 
@@ -119,35 +133,56 @@ def mark_thresholds(axes: Axes, thresholds: Iterable[float]) -> None:
         axes.text(0.03, 0.99, words, color=colour, size="small", va="top", transform=axes.transAxes)
 
 
-def looks(table: pd.DataFrame) -> dict[str, Look]:
+def looks(table: pd.DataFrame, options: PlotOptions | None = None) -> dict[str, Look]:
     """A label, a colour and a marker for each method. No two share a marker, so colour is never needed."""
-    names = labels(table)
-    free = [colour for colour in reversed(style.PALETTE) if colour not in map(style.COLOURS.get, names)]
-    colours = cycle(free or style.PALETTE)
+    names, options = labels(table), options or PlotOptions()
+    chosen_labels, chosen_colours = (
+        {pick("method", name, list(names)): value for name, value in chosen.items()}
+        for chosen in (options.labels, options.colors)
+    )
+    if wrong := [colour for colour in chosen_colours.values() if not is_color_like(colour)]:
+        raise UserError(f"colors: {wrong[0]!r} is not a colour. Write one like 'tab:red' or '#D55E00'.")
+    colours = _colours(names) | chosen_colours
     shapes = [
         shape for shape in reversed(style.MARKERS.values()) if shape not in map(style.MARKERS.get, names)
     ]
     halves = product(("none", "left", "bottom", "right", "top"), "osD^v")
     markers = cycle([*(("full", shape) for shape in shapes), *halves])
     found = {}
-    for method, name in names.items():
+    for method, name in (names | chosen_labels).items():
         fill, shape = ("full", style.MARKERS[method]) if method in style.MARKERS else next(markers)
-        colour = style.COLOURS.get(method) or next(colours)
-        size = 7 if shape == "*" else 4.5  # a star is mostly gaps
         found[method] = {
             "label": as_text(name),
-            "color": colour,
+            "color": colours[method],
             "marker": shape,
             "fillstyle": fill,
-            "markersize": size,
+            "markersize": 7 if shape == "*" else 4.5,  # a star is mostly gaps
             "markeredgewidth": 0.6,
         }
     return found
 
 
-def staggered(index: int) -> tuple[int, int]:
-    """Where along a line of 200 points its markers go, so that equal curves both show."""
-    return 10 + 7 * index % 40, 40
+def _colours(methods: Iterable[str]) -> dict[str, Any]:
+    """One that is not ours gets its colour from its name, so that it keeps it from study to study."""
+    found, further = dict(style.COLOURS), style.FURTHER_COLOURS
+    for method in sorted(set(methods) - found.keys()):
+        first = zlib.crc32(method.encode()) % len(further)
+        in_turn = further[first:] + further[:first]
+        found[method] = next((colour for colour in in_turn if colour not in found.values()), in_turn[0])
+    return found
+
+
+def scatter(axes: Axes, x: Any, y: Any, look: Look) -> None:
+    """Points in a method's look. A line without a stroke has the half-filled markers that a scatter lacks."""
+    marks = {"markeredgecolor": look["color"], **look, "linestyle": "", "alpha": 0.8, "label": None}
+    sns.lineplot(
+        x=np.asarray(x), y=np.asarray(y, float), estimator=None, sort=False, legend=False, ax=axes, **marks
+    )
+
+
+def staggered(index: int) -> tuple[float, float]:
+    """Where along a line its markers go, in shares of the axes, so that equal curves both show."""
+    return 0.03 + 0.037 * index % 0.2, 0.2
 
 
 def add_legend(figure: Figure, entries: Iterable[Look], inside: Sequence[Axes] = ()) -> None:

@@ -1,25 +1,26 @@
 """A study's results for its user: tables, policies, comparisons and figures."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from threepoint.analysis.comparison import comparison_table, solved_table
-from threepoint.analysis.labels import configured
+from threepoint.analysis.labels import configured, labels
 from threepoint.analysis.latex import latex
-from threepoint.analysis.runs import gather
+from threepoint.analysis.runs import gather, in_unit, unfinished_curves
 from threepoint.analysis.thresholds import threshold_table
 from threepoint.analysis.typeset import markdown
-from threepoint.config.presentation import PlotOptions, TableOptions, pick
 from threepoint.errors import UserError, unknown
-from threepoint.runs.packed import load_policy
+from threepoint.runs.policy_file import load_policy
 from threepoint.study import published
 from threepoint.study.limits import outcome_of
-from threepoint.study.plan import MAIN, MANIFEST, Study
+from threepoint.study.manifest import MAIN, MANIFEST, Study
+from threepoint.study.presentation import PlotOptions, TableOptions, pick
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,29 +28,44 @@ if TYPE_CHECKING:
 _KINDS = ("reward", "solved", "repeats")
 
 
-def open_study(study: str | PathLike[str]) -> "Results":
+def open_studies(*studies: str | PathLike[str]) -> "Results":
+    return Results(*(Study.load(_folder_of(study)) for study in studies))
+
+
+def _folder_of(study: str | PathLike[str]) -> Path:
     folder = Path(study).expanduser()
     if folder.parts[:1] == ("published",) and not (folder / MANIFEST).exists():
         name = "/".join(folder.parts[1:]) or MAIN
         if name not in published.names():
             raise UserError(unknown("published study", name, published.names()))
         folder = published.FOLDER / name
-    return Results(Study.load(folder.absolute()))
+    return folder.absolute()
 
 
 class Results:
-    """`runs` has a row for each run, `curves` for each evaluation, and `thresholds` for each cell."""
+    """`runs` has a row for each run, `curves` for each evaluation, and `thresholds` for each cell.
 
-    def __init__(self, study: Study) -> None:
-        self.folder, self._study = study.folder, study
-        self._cells = published.with_baselines(study)
-        runs, self.curves = gather(study)
-        cells = [each.cell for each in self._cells for _ in each.cell.seeds]
-        settings = pd.DataFrame(
-            [{"task_id": cell.task.id} | cell.task_arguments | cell.settings for cell in cells]
-        )
-        clashing = {name: f"{name}_setting" for name in runs}
-        self.runs = runs.join(settings.drop(columns="threshold").rename(columns=clashing))
+    Of several studies, the first gives `folder` and the defaults of the figures.
+    """
+
+    def __init__(self, *studies: Study) -> None:
+        self.folder, self._study = studies[0].folder, studies[0]
+        self._cells: list[published.TableCell] = []
+        tables = []
+        for study, name in zip(studies, _distinct_names(studies), strict=True):
+            cells, (runs, curves) = published.with_baselines(study), _tables(study)
+            # A method that an earlier study has on the same task is told apart by its study's name.
+            taken = {(each.env, each.name) for each in self._cells}
+            renamed = {each.name: f"{each.name}@{name}" for each in cells if (each.env, each.name) in taken}
+            if renamed:
+                marked = {
+                    method: f"{text} ({name})" for method, text in labels(runs).items() if method in renamed
+                }
+                runs["label"] = runs["method"].map(marked).fillna(runs.get("label", np.nan))
+                runs, curves = (table.replace({"method": renamed}) for table in (runs, curves))
+            self._cells += [each._replace(name=renamed.get(each.name, each.name)) for each in cells]
+            tables.append((runs.assign(study=name) if len(studies) > 1 else runs, curves))
+        self.runs, self.curves = (pd.concat(each, ignore_index=True) for each in zip(*tables, strict=True))
 
     def __repr__(self) -> str:
         return f"<Results of {self.folder}: {len(self.runs):,} runs>"
@@ -77,6 +93,8 @@ class Results:
         self, env: str, method: str, seed: int = 0, repeats: int | None = None
     ) -> Callable[[Any], Any]:
         """A run's policy, as a function from an observation to an action. `repeats` picks among several K."""
+        from threepoint.simulation.actor import Actor
+
         env, method = self._pick("env", env), self._pick("method", method)
         cells = {each.cell.repeats: each for each in self._cells if (each.env, each.name) == (env, method)}
         if not cells:
@@ -88,7 +106,7 @@ class Results:
             if job.seed == seed:
                 if (outcome := outcome_of(folder, job)) is None:
                     raise UserError(f"{folder} has not finished.")
-                return load_policy(outcome.folder)
+                return Actor(load_policy(outcome.folder))
         raise UserError(f"{method} on {env} has no seed {seed!r}, only {_listed(cell.seeds)}.")
 
     def plot(
@@ -96,8 +114,10 @@ class Results:
     ) -> "Figure":
         """Draw "reward", "solved" or "repeats", into `ax` if it is given.
 
-        The options are envs, methods, log, band, width and legend. The study's config gives their defaults.
+        `against` is the unit of cost. The options are envs, methods, log, band, colors, labels, width and
+        legend. The study's config gives their defaults.
         """
+        from threepoint.analysis.panels import UNITS
         from threepoint.analysis.repeats import repeats_figure
         from threepoint.analysis.rewards import reward_figure
         from threepoint.analysis.solved import solved_figure
@@ -105,13 +125,12 @@ class Results:
         chosen = configured(PlotOptions, self._study.plot, self.runs, **options)
         if kind not in _KINDS:
             raise UserError(unknown("figure", kind, _KINDS))
-        if kind == "reward" and against == "env_steps":
-            return reward_figure(self.runs, self.curves, "env_steps", chosen, ax)
-        if against != "episodes":
-            raise UserError(unknown("axis", against, ["episodes", "env_steps"][: 1 + (kind == "reward")]))
+        if against not in UNITS:
+            raise UserError(unknown("axis", against, UNITS))
         if kind == "reward":
-            return reward_figure(self.runs, self.curves, "episodes", chosen, ax)
-        return (solved_figure if kind == "solved" else repeats_figure)(self.runs, chosen, ax)
+            return reward_figure(self.runs, self.curves, against, chosen, ax)
+        draw = solved_figure if kind == "solved" else repeats_figure
+        return draw(in_unit(self.runs, self.curves, against), against, chosen, ax)
 
     def latex(self, **options: Any) -> str:
         """The table of thresholds. The options are envs, methods, transpose and width."""
@@ -119,6 +138,32 @@ class Results:
 
     def _pick(self, column: str, name: str) -> str:
         return pick("task" if column == "env" else column, name, list(self.runs[column].unique()))
+
+
+def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The runs with their settings, and the curves with those of unfinished runs."""
+    runs, curves = gather(study)
+    cells = [each.cell for each in published.with_baselines(study) for _ in each.cell.seeds]
+    settings = pd.DataFrame(
+        [{"task_id": cell.task.id} | cell.task_arguments | cell.settings for cell in cells]
+    )
+    clashing = {name: f"{name}_setting" for name in (*runs, "study", "label")}
+    parts = curves.assign(finished=True), unfinished_curves(study, runs).assign(finished=False)
+    curves = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    return runs.join(settings.drop(columns="threshold").rename(columns=clashing)), curves
+
+
+def _distinct_names(studies: Sequence[Study]) -> list[str]:
+    """Their folders' names, or their whole paths where two are alike."""
+    if len({study.folder.resolve() for study in studies}) < len(studies):
+        raise UserError("a study is named twice.")
+    names = [
+        ("published/" * (study.folder.parent == published.FOLDER)) + study.folder.name for study in studies
+    ]
+    return [
+        name if names.count(name) == 1 else str(study.folder)
+        for name, study in zip(names, studies, strict=True)
+    ]
 
 
 def _listed(numbers: Iterable[int]) -> str:

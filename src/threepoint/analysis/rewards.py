@@ -1,103 +1,126 @@
-"""The paper's reward figure."""
+"""The return during training."""
 
-from typing import Any, Literal
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from threepoint.analysis import panels, statistics
 from threepoint.analysis.labels import select
 from threepoint.analysis.runs import CELL
-from threepoint.config.presentation import PlotOptions
+from threepoint.study.presentation import PlotOptions
 
-Axis = Literal["episodes", "env_steps"]
-_AXES = {"episodes": "Episodes", "env_steps": "Environment steps"}
-_GRID_POINTS = 200
-_MOST_BANDS = 4  # more would hide each other
+_GRID_POINTS = 80
+_WILD = 3  # times the height of the medians
+_UNFINISHED: panels.Look = {"linestyle": ":"}
+# For each band, seaborn's estimator and error bar.
+_BANDS: dict[str, tuple[str, Any]] = {
+    **dict.fromkeys(["auto", "quartiles"], ("median", ("pi", 50))),
+    "range": ("mean", ("pi", 100)),
+    "std": ("mean", "sd"),
+    "interval": ("median", lambda returns: statistics.median_interval(returns.to_numpy())),
+    "none": ("mean", None),
+}
 
 
 def reward_figure(
     runs: pd.DataFrame,
     curves: pd.DataFrame,
-    against: Axis = "episodes",
+    against: str = "episodes",
     options: PlotOptions | None = None,
     ax: panels.Target = None,
 ) -> Figure:
-    """For each task, a line through the seeds, a band for their spread, and the threshold."""
-    options, looks, by_cell = options or PlotOptions(), panels.looks(runs), curves.groupby(CELL)
-    runs = select(runs, options)
-    tasks = {env: panels.finished_cells(task) for env, task in runs.groupby("env", sort=False)}
-    few = max(map(len, tasks.values())) <= _MOST_BANDS
-    band = options.band if options.band != "auto" else "range" if few else "none"
-    with panels.sheet(len(tasks), width=options.width, ax=ax) as (figure, grid):
-        for axes, (env, cells) in zip(grid, tasks.items(), strict=True):
-            axes.set(title=panels.title(env, cells.values()), ylabel="Reward")
-            if not cells:
-                panels.write_over(axes, "No method has finished")
+    """For each task, a line and a band over each method's seeds, and the threshold."""
+    options = options or PlotOptions()
+    looks, by_cell, runs = (
+        panels.looks(runs, options),
+        dict(iter(curves.groupby(CELL))),
+        select(runs, options),
+    )
+    drawn, any_unfinished = set[str](), False
+    with panels.sheet(runs["env"].nunique(), width=options.width, ax=ax) as (figure, grid):
+        for axes, (env, task) in zip(grid, runs.groupby("env", sort=False), strict=True):
+            cells = panels.cells_at_main_repeats(task)
+            keys = {method: (env, method, cell["repeats"].iloc[0]) for method, cell in cells.items()}
+            seeds = {method: by_cell[key] for method, key in keys.items() if key in by_cell}
+            for index, (method, curve) in enumerate(seeds.items()):
+                unfinished = cells[method]["status"].eq("missing").any()
+                look = (
+                    looks[method]
+                    | {"markevery": panels.staggered(index)}
+                    | (_UNFINISHED if unfinished else {})
+                )
+                draw_returns(axes, curve, against, look, options.band, options.log)
+                drawn, any_unfinished = drawn | {method}, any_unfinished or unfinished
+            axes.set(title=panels.title(env, cells.values()), ylabel="Return")
+            if not seeds:
+                panels.write_over(axes, "No run has begun")
                 continue
-            for index, (method, cell) in enumerate(cells.items()):
-                look = looks[method] | {"markevery": panels.staggered(index)}
-                curve = by_cell.get_group((env, method, cell["repeats"].iloc[0]))
-                _draw(axes, cell, curve, against, look, band, options.log)
-            panels.mark_thresholds(axes, pd.concat(cells.values())["threshold"].dropna().unique())
-            panels.format_counts(axes, _AXES[against], options.log)
+            leave_out_wild_seeds(axes, seeds.values())
+            panels.mark_thresholds(axes, task["threshold"].dropna().unique())
+            panels.format_counts(axes, panels.UNITS[against], options.log)
             axes.yaxis.set_major_formatter(panels.NUMBERS)
         if options.legend:
-            entries = [
-                looks[m] for m in runs["method"].unique() if any(m in cells for cells in tasks.values())
-            ]
-            if runs["threshold"].notna().any():
-                entries.append({"label": "Threshold", **panels.THRESHOLD_LINE})
+            entries = [looks[method] for method in runs["method"].unique() if method in drawn]
+            entries += [{"label": "Unfinished", "color": "0.25", **_UNFINISHED}] * bool(any_unfinished)
+            entries += [{"label": "Threshold", **panels.THRESHOLD_LINE}] * bool(
+                runs["threshold"].notna().any()
+            )
             panels.add_legend(figure, entries, () if ax is None else grid)
     return figure
 
 
-def _draw(
-    axes: Axes,
-    runs: pd.DataFrame,
-    curves: pd.DataFrame,
-    against: Axis,
-    look: panels.Look,
-    band: str,
-    log: bool,
+def draw_returns(
+    axes: Axes, curves: pd.DataFrame, against: str, look: panels.Look, band: str = "auto", log: bool = False
 ) -> None:
-    """A seed that has ended keeps its last value, so that the line is always of all seeds.
+    """The line and the band end where the first seed does. From there each other seed has a thin line.
 
-    It is dotted from where one of them had run out of budget.
+    A line through the seeds that are left would mislead: those that stop first are those that succeed.
     """
-    ends = curves.groupby("seed")[against].max()
-    spent = ends[runs.loc[runs["stopped_by"].isin(["episodes", "steps"]), "seed"]]
-    measured = spent.min() if len(spent) else ends.max()
-    counts = curves[against]
+    counts, seeds = curves[against], [curve for _, curve in curves.groupby("seed")]
     first = (counts[counts > 0].min() if counts.any() else 1) if log else 0
-    seeds = [curve for _, curve in curves.groupby("seed")]
+    shared = max(first, min(curve[against].iloc[-1] for curve in seeds))
+    grid = np.unique((np.geomspace if log else np.linspace)(first, shared, _GRID_POINTS))
+    returns = np.array([np.interp(grid, curve[against], curve["eval_return"]) for curve in seeds])
+    estimator, errorbar = _BANDS[band]
+    line = {"markeredgecolor": look["color"], "err_kws": {"alpha": 0.15, "linewidth": 0}, **look}
+    sns.lineplot(
+        x=np.tile(grid, len(seeds)),
+        y=returns.ravel(),
+        estimator=estimator,
+        errorbar=errorbar,
+        legend=False,
+        ax=axes,
+        **line,
+    )
+    thin = {"color": look["color"], "linestyle": look.get("linestyle", "-"), "linewidth": 0.5}
+    for curve, start in zip(seeds, returns[:, -1], strict=True):
+        if len(rest := curve[curve[against] > shared]):
+            axes.plot(
+                [shared, *rest[against]],
+                [start, *rest["eval_return"]],
+                alpha=min(0.8, 3 / len(seeds) ** 0.7),
+                **thin,
+            )
 
-    def line_and_band(start: float, stop: float, **line: Any) -> None:
-        positions = (np.geomspace if log else np.linspace)(max(start, first), max(stop, first), _GRID_POINTS)
-        values = pd.DataFrame([np.interp(positions, curve[against], curve["eval_return"]) for curve in seeds])
-        middle, *edges = _line_and_band(values, band)
-        axes.plot(positions, middle, **line)
-        if edges:
-            axes.fill_between(positions, edges[0], edges[1], color=look["color"], alpha=0.15, linewidth=0)
 
-    line_and_band(0, measured, **look)
-    if ends.max() > measured:
-        line_and_band(measured, ends.max(), **look | {"label": None, "linestyle": ":"})
-
-
-def _line_and_band(values: pd.DataFrame, band: str) -> tuple[Any, ...]:
-    """Of a row for each seed. pandas passes over an unstable evaluation's NaN."""
-    match band:
-        case "range":
-            return values.mean(), values.min(), values.max()
-        case "std":
-            return values.mean(), values.mean() - values.std(), values.mean() + values.std()
-        case "quartiles":
-            return values.median(), values.quantile(0.25), values.quantile(0.75)
-        case "interval":
-            finite = (column[np.isfinite(column)] for column in values.to_numpy().T)
-            ends = [statistics.median_interval(each) if len(each) else (np.nan, np.nan) for each in finite]
-            return values.median(), *np.transpose(ends)
-    return (values.mean(),)
+def leave_out_wild_seeds(axes: Axes, cells: Iterable[pd.DataFrame]) -> None:
+    """Fits the vertical axis to all seeds but those that stray far from what most seeds of any method do."""
+    ends = [cell.groupby("seed")["eval_return"].agg(["min", "max"]).dropna() for cell in cells]
+    if not (ends := [each for each in ends if len(each)]):
+        return
+    low = min(each["min"].quantile(0.5, interpolation="higher") for each in ends)
+    high = max(each["max"].quantile(0.5, interpolation="lower") for each in ends)
+    every, reach = pd.concat(ends), _WILD * (high - low)
+    # Above, only what is far beyond the low end's size too: one seed alone may be the one that learns.
+    tame = (
+        every["min"][every["min"] >= low - reach].min(),
+        every["max"][every["max"] <= high + 30 * (reach + abs(low))].max(),
+    )
+    if reach and tame != (every["min"].min(), every["max"].max()):
+        axes.dataLim.intervaly = tame
+        axes.autoscale_view()

@@ -1,7 +1,8 @@
-"""The share of seeds that have reached the threshold, against episodes: the figure that hides no miss."""
+"""The share of seeds that have reached the threshold, against the cost. Censored runs stay in its base."""
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -9,15 +10,20 @@ from matplotlib.ticker import PercentFormatter
 from threepoint.analysis import panels
 from threepoint.analysis.comparison import solved_table
 from threepoint.analysis.labels import select
-from threepoint.config.presentation import PlotOptions
+from threepoint.study.presentation import PlotOptions
 
 _MOST_BANDS = 2  # they are wide
 
 
-def solved_figure(runs: pd.DataFrame, options: PlotOptions | None = None, ax: panels.Target = None) -> Figure:
-    """For each task, a staircase for each method, which ends at its budget."""
-    options, looks = options or PlotOptions(), panels.looks(runs)
-    runs = select(runs, options)
+def solved_figure(
+    runs: pd.DataFrame,
+    against: str = "episodes",
+    options: PlotOptions | None = None,
+    ax: panels.Target = None,
+) -> Figure:
+    """For each task, a staircase for each method, which ends at its budget. `against` names the unit."""
+    options = options or PlotOptions()
+    looks, runs = panels.looks(runs, options), select(runs, options)
     tasks = {
         env: panels.finished_cells(task.dropna(subset="threshold"))
         for env, task in runs.groupby("env", sort=False)
@@ -35,7 +41,7 @@ def solved_figure(runs: pd.DataFrame, options: PlotOptions | None = None, ax: pa
             left = min(counts[counts > 0].min() / 2, counts.max() / 10) if options.log else 0
             for index, (method, steps) in enumerate(tables.items()):
                 draw_staircase(axes, steps, left, looks[method], index, band)
-            panels.format_counts(axes, "Episodes", options.log)
+            panels.format_counts(axes, panels.UNITS[against], options.log)
             axes.yaxis.set_major_formatter(PercentFormatter(1))
         if options.legend:
             entries = [
@@ -50,12 +56,16 @@ def draw_staircase(
 ) -> None:
     """`left` is where a log axis begins, or else 0."""
     episodes = steps["episodes"].clip(lower=left).to_numpy(float)
-    offset, stride = panels.staggered(index)
-    marked = (np.geomspace if left else np.linspace)(left, episodes[-1], 200)[offset::stride]
-    # The markers' places join the corners, so that they are spread evenly along one line.
-    places = np.union1d(episodes, marked)
+    line = {
+        "drawstyle": "steps-post",
+        "markevery": panels.staggered(index),
+        "markeredgecolor": look["color"],
+        **look,
+    }
+    # Markers go only on a line's points, so it gets further ones between its corners.
+    places = np.union1d(episodes, (np.geomspace if left else np.linspace)(left, episodes[-1], 100))
     shares = steps["share"].to_numpy()[np.searchsorted(episodes, places, side="right") - 1]
-    axes.plot(places, shares, drawstyle="steps-post", markevery=list(np.isin(places, marked)), **look)
+    sns.lineplot(x=places, y=shares, estimator=None, legend=False, ax=axes, **line)
     if band:
         edges = steps["share_low"], steps["share_high"]
         axes.fill_between(episodes, *edges, step="post", color=look["color"], alpha=0.1, linewidth=0)

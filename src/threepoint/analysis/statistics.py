@@ -1,12 +1,13 @@
 """Statistics of counts that are censored: a seed that missed the threshold gives only a lower limit."""
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import bdtr, betaincinv, ndtri
+from scipy.stats import binom, binomtest, norm
 
 _TAILS = [0.025, 0.975]
 FEWEST_SEEDS = 5  # for a comparison: the range of four covers their median only 7 times in 8
@@ -33,8 +34,10 @@ class Counts(NamedTuple):
     def of(cls, runs: pd.DataFrame, unit: str = "episodes") -> "Counts":
         """From one cell's rows of the table of runs."""
         most, given = censored(runs[f"{unit}_to_threshold"]), runs[unit]
-        if unit == "episodes":  # the only one that has a budget
-            given = given.where(runs["stopped_by"] == "steps", runs["budget"])
+        if unit == "episodes":  # a run that has no room for another iteration was still given its budget
+            given = given.where(
+                runs["stopped_by"].isin(["steps", "paper_episodes"]) | runs["budget"].isna(), runs["budget"]
+            )
         return cls(np.where(np.isfinite(most), most, given.to_numpy(float)), most)
 
 
@@ -66,19 +69,19 @@ def median_interval(counts: NDArray[np.float64]) -> tuple[float, float]:
 
 def median_confidence(seeds: int) -> float:
     """How often that interval covers the median: 95 % or more from six seeds on. Fewer give their range."""
-    return 1 - 2 * float(bdtr(_seeds_outside(seeds), seeds, 0.5))
+    return 1 - 2 * float(binom.cdf(_seeds_outside(seeds), seeds, 0.5))
 
 
+@cache
 def _seeds_outside(seeds: int) -> int:
     """At each end of the median's interval."""
-    return max(int((bdtr(np.arange(seeds), seeds, 0.5) <= _TAILS[0]).sum()) - 1, 0)
+    return max(int(binom.ppf(_TAILS[0], seeds, 0.5)) - 1, 0)
 
 
+@cache
 def share(solved: int, seeds: int) -> Estimate:
     """With Clopper and Pearson's interval."""
-    low = betaincinv(solved, seeds - solved + 1, _TAILS[0]) if solved else 0
-    high = betaincinv(solved + 1, seeds - solved, _TAILS[1]) if solved < seeds else 1
-    return Estimate(solved / seeds, float(low), float(high))
+    return Estimate(solved / seeds, *map(float, binomtest(solved, seeds).proportion_ci()))
 
 
 def means_of_five(counts: NDArray[np.float64], mean: float) -> Shares:
@@ -118,7 +121,7 @@ def probability_of_fewer(ours: Counts, theirs: Counts) -> Estimate:
     value = 0.5 + (_pairs_won(ours, theirs) - _pairs_won(theirs, ours)) / (2 * pairs)
     if seeds < FEWEST_SEEDS:
         return Estimate(value, 0.0, 1.0)
-    pull = float(ndtri(_TAILS[1])) ** 2 / seeds
+    pull = float(norm.ppf(_TAILS[1])) ** 2 / seeds
     centre, reach = value + pull / 2, math.sqrt(pull * value * (1 - value) + pull**2 / 4)
     low, high = (centre - reach) / (1 + pull), (centre + reach) / (1 + pull)
     return Estimate(value, low if value > 0 else 0.0, high if value < 1 else 1.0)

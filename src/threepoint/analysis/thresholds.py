@@ -1,6 +1,5 @@
 """The paper's table: episodes to the threshold, with one row for each cell."""
 
-import io
 from functools import cache
 from typing import Any
 
@@ -9,32 +8,17 @@ import pandas as pd
 
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import CELL
-from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.resources import CONFIG
-from threepoint.values import whole
 
 _STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", "paper_episodes_median"]
 
 
 @cache
 def paper_table() -> pd.DataFrame:
-    """The paper's counts as text, by task and method, however a spreadsheet has saved them."""
-    path = CONFIG / "published-episodes.csv"
-    text = path.read_text(encoding="utf-8-sig").strip()
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    published = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, skipinitialspace=True)
-    published = published.dropna(how="all").rename(columns=str.strip).fillna("").map(str.strip)
-    for column in published.columns.drop("task"):
-        try:
-            published[column] = published[column].map(_paper_entry)
-        except ValueError as error:
-            raise UserError(f"{path}: in the column {column}, {error}.") from None
+    """The paper's counts as text, by task and method."""
+    published = pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
     return published.set_index(published["task"] + "-v5")
-
-
-def _paper_entry(text: str) -> str:
-    return text.lower() if text.lower() in ("not reached", "not reported") else str(whole(text))
 
 
 @cache
@@ -52,16 +36,12 @@ def threshold_table(runs: pd.DataFrame) -> pd.DataFrame:
         # A count at another threshold is not comparable with the paper's.
         comparable = paper and row["threshold"] == float(paper["threshold"]) and method in METHODS
         row["published"] = paper.get(method) if comparable else None
-        row["baseline"] = cell["baseline"].iloc[0] if "baseline" in cell else None
-        row["trial_episodes_median"] = np.nan if row["missing"] else _median_of_trials(cell)
-        rows.append(row | ({"label": cell["label"].iloc[0]} if "label" in cell else {}))
-    return pd.DataFrame(rows).astype({"max_steps": "Int64"})
-
-
-def _median_of_trials(cell: pd.DataFrame) -> float:
-    """Tables that version 0.1 gathered lack the column."""
-    counts = cell.get("trial_episodes_to_threshold")
-    return np.nan if counts is None else statistics.median(statistics.censored(counts))
+        row["baseline"] = cell["baseline"].iloc[0]
+        trials = statistics.censored(cell["trial_episodes_to_threshold"])
+        row["trial_episodes_median"] = np.nan if row["missing"] else statistics.median(trials)
+        rows.append(row | {key: cell[key].iloc[0] for key in ("label", "max_paper_episodes") if key in cell})
+    limits = ["max_steps", *(["budget", "max_paper_episodes"] if "max_paper_episodes" in runs else [])]
+    return pd.DataFrame(rows).astype(dict.fromkeys(limits, "Int64"))
 
 
 def _summarise(cell: pd.DataFrame) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from threepoint.analysis.labels import label
 from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
 from threepoint.runs.record import finished_record, read_curve
-from threepoint.study.plan import Cell
+from threepoint.study.manifest import Cell
 from threepoint.study.tuning import FINAL, Search
 from threepoint.training.evaluation import is_due
 
@@ -41,13 +41,13 @@ def rank_trials(search: Search, rung: int, trials: Iterable[int], folder: Path) 
 
 
 def _score(cell: Cell, folder: Path) -> dict[str, Any]:
-    counts, bests, every = [], [], cell.settings.get("curve_every")
+    counts, bests, every = [], [], cell.settings["curve_every"]
     for run_folder, job in cell.runs(folder):
         record = finished_record(run_folder, job)
         if record is None:
             raise UserError(f"{run_folder} has not finished. Run the same command again.")
         # Only what lies on the grid survives a later rung, and the rank must not change then.
-        curve = [row for row in read_curve(run_folder) if row.episodes <= job.budget]
+        curve = [row for row in read_curve(run_folder) if row.episodes <= job.limit("episodes")]
         rows = curve[:1] + [
             row for before, row in pairwise(curve) if is_due(row.iteration, row.episodes, before, every)
         ]
@@ -59,7 +59,9 @@ def _score(cell: Cell, folder: Path) -> dict[str, Any]:
         "budget": cell.budget,
         "seeds": json.dumps(cell.seeds),
         "reached": sum(count is not None for count in counts),
-        "episodes_mean": round(np.mean([cell.budget if count is None else count for count in counts]), 1),
+        "episodes_mean": round(
+            np.mean([cell.budget or 0 if count is None else count for count in counts]), 1
+        ),
         "best_return_mean": round(np.mean(bests), 1),
         "episodes_to_threshold": json.dumps(counts),
         "best_returns": json.dumps(bests),
@@ -86,7 +88,15 @@ def trials_figure(trials: pd.DataFrame) -> "Figure":
     # Matplotlib takes a second to import, and the jobs that only rank draw nothing.
     from matplotlib.ticker import LogLocator, NullFormatter
 
-    from threepoint.analysis.panels import NUMBERS, THRESHOLD_LINE, add_legend, looks, mark_thresholds, panels
+    from threepoint.analysis.panels import (
+        NUMBERS,
+        THRESHOLD_LINE,
+        add_legend,
+        looks,
+        mark_thresholds,
+        panels,
+        scatter,
+    )
 
     searches, methods = trials.groupby(SEARCH, sort=False), looks(trials)
     figure, grid = panels(searches.ngroups, columns=4 if searches.ngroups > 6 else 3)
@@ -102,11 +112,11 @@ def trials_figure(trials: pd.DataFrame) -> "Figure":
             axes.xaxis.set_major_formatter(NUMBERS)
             axes.xaxis.set_minor_formatter(NullFormatter())
         for rung, rows in last.groupby("rung"):
-            axes.plot(values[rows.index], rows["best_return_mean"], **methods[method] | _rung_look(rung))
+            scatter(axes, values[rows.index], rows["best_return_mean"], methods[method] | _rung_look(rung))
         winner = winners(last)
         axes.plot(values[winner.index], winner["best_return_mean"], **_WINNER)
         mark_thresholds(axes, search["threshold"].dropna().unique())
-        axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Mean best reward")
+        axes.set(title=f"{env}, {label(method)}", xlabel=name, ylabel="Mean best return")
         axes.margins(0.08)
         axes.yaxis.set_major_formatter(NUMBERS)
     extras = [

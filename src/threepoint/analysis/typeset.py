@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from threepoint.analysis.comparison import comparison_table, solved_table
-from threepoint.analysis.labels import BASELINE_MARK, baselines, configured, labels, rows_by_repeats
+from threepoint.analysis.labels import BASELINE_MARK, baselines, configured, labels, limits, rows_by_repeats
 from threepoint.analysis.latex import latex
+from threepoint.analysis.runs import csv_text
 from threepoint.analysis.statistics import FEWEST_SEEDS, Estimate, median_confidence
-from threepoint.config.presentation import TableOptions
 from threepoint.storage import write_whole
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
+from threepoint.study.presentation import TableOptions
 
 NOTE = (
     "Episodes to the threshold: the median of the seeds with its 95% interval, if more than half "
@@ -34,7 +35,7 @@ Grid = list[list[list[str]]]  # rows of cells of lines
 def write_thresholds(table: pd.DataFrame, study_folder: str | Path) -> None:
     """The LaTeX follows the options of the study's config."""
     options = configured(TableOptions, Study.load(Path(study_folder)).table, table)
-    texts = {"csv": table.to_csv(index=False), "md": markdown(table), "tex": latex(table, options)}
+    texts = {"csv": csv_text(table), "md": markdown(table), "tex": latex(table, options)}
     _write(study_folder, {f"thresholds.{kind}": text for kind, text in texts.items()})
 
 
@@ -128,7 +129,7 @@ def entry_text(count: str) -> str:
 
 
 def budget_text(cell: Any) -> str:
-    return f"{cell.budget:,}" + ("" if pd.isna(cell.max_steps) else f" or {cell.max_steps:,} steps")
+    return " or ".join(f"{limit:,}{unit}" for limit, unit in limits(cell))
 
 
 def median_text(cell: Any) -> str:
@@ -136,7 +137,13 @@ def median_text(cell: Any) -> str:
     text = "" if math.isnan(cell.episodes_median) else f"{cell.episodes_median:,.0f}"
     if math.isnan(cell.median_low):
         return text
-    high = f"{cell.median_high:,.0f}" if math.isfinite(cell.median_high) else f">{cell.budget:,}"
+    high = (
+        f"{cell.median_high:,.0f}"
+        if math.isfinite(cell.median_high)
+        else "a miss"
+        if pd.isna(cell.budget)
+        else f">{cell.budget:,}"
+    )
     return f"{text} [{cell.median_low:,.0f} to {high}]"
 
 
@@ -155,4 +162,6 @@ def _describe(cell: Any, with_threshold: bool) -> list[str]:
 
 
 def _escape_markdown(text: str) -> str:
-    return re.sub(r"([\\|*_`$])", r"\\\1", text).replace("&", "&amp;").replace("<", "&lt;")
+    """Brackets are left alone unless a link could follow from them, since our intervals have them."""
+    escaped = re.sub(r"[\\|*_`$~]|(?<=\])[(\[:]|:(?=//)|\.(?<=www\.)", r"\\\g<0>", " ".join(text.split()))
+    return escaped.replace("&", "&amp;").replace("<", "&lt;")

@@ -3,12 +3,12 @@
 import itertools
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import BeforeValidator, model_serializer
+from pydantic import BeforeValidator
 
 from threepoint.simulation.counter import Counter
 from threepoint.simulation.episode import Batch
@@ -16,23 +16,6 @@ from threepoint.simulation.policy import Array, Layer, Policy
 from threepoint.values import Count, NoneFromText, Number, Strict
 
 _MOST_LAYERS, _MOST_UNITS = 4, 512
-# Runs that predate these settings had these values, and must keep the digests that name them.
-AS_FIRST_RELEASED = {
-    "adapt_to_task": False,
-    "block_scale": 2,
-    "critic_batch": 128,
-    "curve_every": None,
-    "fit_patience": 1,
-    "hidden": None,
-    "one_worker": False,
-    "probe_step": None,
-    "pull": None,
-    "settling": None,
-    "slowness": 0,
-    "sqrt_decay": False,
-    "step_scale": 2,
-    "stint": None,
-}
 
 
 class RunSettings(Strict):
@@ -45,15 +28,6 @@ class RunSettings(Strict):
     threshold: Annotated[Number | None, NoneFromText] = None
     curve_episodes: Count = 5
     curve_every: Annotated[Count | None, NoneFromText] = None
-
-    @model_serializer(mode="wrap")
-    def _leave_out_what_runs_predate(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
-        fields = type(self).model_fields
-        return {
-            key: value
-            for key, value in dump(self).items()
-            if key not in AS_FIRST_RELEASED or not value == fields[key].default == AS_FIRST_RELEASED[key]
-        }
 
 
 class Method(ABC):
@@ -102,7 +76,7 @@ class Method(ABC):
 
     @abstractmethod
     def state(self) -> dict[str, Any]:
-        """JSON values and arrays that later iterations leave unchanged. `random` is saved for you."""
+        """Numbers, text and arrays, in lists, tuples and dicts. `random` is saved for you."""
 
     @abstractmethod
     def restore(self, state: dict[str, Any]) -> None: ...

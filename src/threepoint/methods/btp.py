@@ -146,5 +146,4 @@ class Btp(LinearSearch):
 
     def restore(self, state: dict[str, Any]) -> None:
         self.optimiser.restore(state)
-        if self._prefers_slow_inputs:  # which no older checkpoint does
-            self._changes, self._watched_steps = np.asarray(state["changes"]), state["watched_steps"]
+        self._changes, self._watched_steps = np.asarray(state["changes"]), state["watched_steps"]

@@ -9,9 +9,9 @@ from threepoint.physics import tree
 from threepoint.physics.pairs import Pair
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import IDENTITY, cross, plus_dot
-from threepoint.physics.tracer.flow import loop
-from threepoint.physics.tracer.memory import real_at
-from threepoint.physics.tracer.values import (
+from threepoint.tracer.flow import loop
+from threepoint.tracer.memory import real_at
+from threepoint.tracer.values import (
     Mask,
     Scalar,
     Vector,

@@ -12,9 +12,9 @@ from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.softness import Softness
 from threepoint.physics.spatial import STILL
-from threepoint.physics.tracer.flow import when
-from threepoint.physics.tracer.memory import Table, cells
-from threepoint.physics.tracer.values import Scalar, Vector, where
+from threepoint.tracer.flow import when
+from threepoint.tracer.memory import Table, cells
+from threepoint.tracer.values import Scalar, Vector, where
 
 
 class Limit:

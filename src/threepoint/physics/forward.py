@@ -8,9 +8,9 @@ from threepoint.physics.constraint import Constraints
 from threepoint.physics.readings import Readings
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import STILL, constant, cross, join, plus_dot, turned
-from threepoint.physics.tracer.flow import repeat
-from threepoint.physics.tracer.memory import Cells, cells, real_at
-from threepoint.physics.tracer.values import Mask, Scalar, Vector, less, where
+from threepoint.tracer.flow import repeat
+from threepoint.tracer.memory import Cells, cells, real_at
+from threepoint.tracer.values import Mask, Scalar, Vector, less, where
 
 _LARGEST = 1e10  # beyond it, MuJoCo too calls a position, velocity or acceleration bad
 

@@ -11,10 +11,10 @@ from threepoint.physics.pairs import Pair
 from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import join, plus_dot, wrench
-from threepoint.physics.tracer.flow import repeat, when
-from threepoint.physics.tracer.memory import Indices, Table, cells, real_at
-from threepoint.physics.tracer.values import Flag, Index, Mask, Vector, equals, vector, where
 from threepoint.physics.watch import Watch
+from threepoint.tracer.flow import repeat, when
+from threepoint.tracer.memory import Indices, Table, cells, real_at
+from threepoint.tracer.values import Flag, Index, Mask, Vector, equals, vector, where
 
 MOST_ROWS = 128  # in one lane at one time; a world that has more counts as unstable
 

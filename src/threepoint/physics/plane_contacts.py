@@ -10,10 +10,10 @@ from threepoint.physics.pairs import Pair
 from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import IDENTITY, at_point, join, plus_dot, skew, symmetric, wrench
-from threepoint.physics.tracer.flow import when
-from threepoint.physics.tracer.memory import Table, cells, kept
-from threepoint.physics.tracer.values import Scalar, Vector, is_zero, less, vector
 from threepoint.physics.tree import link_of
+from threepoint.tracer.flow import when
+from threepoint.tracer.memory import Table, cells, kept
+from threepoint.tracer.values import Scalar, Vector, is_zero, less, vector
 
 
 class Articulated:

@@ -3,7 +3,7 @@
 from threepoint.physics import smooth, tree
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import ORIGIN, STILL, at_point, join, plus_cross
-from threepoint.physics.tracer.values import Vector, vector
+from threepoint.tracer.values import Vector, vector
 
 
 class Readings:

@@ -9,8 +9,8 @@ zero, which leaves their numbers as they are.
 
 from typing import Any
 
-from threepoint.physics.tracer.memory import Table, cells
-from threepoint.physics.tracer.values import Index, Scalar, differs, less, where
+from threepoint.tracer.memory import Table, cells
+from threepoint.tracer.values import Index, Scalar, differs, less, where
 
 
 class Rows:

@@ -23,8 +23,8 @@ from threepoint.physics.spatial import (
     rotation_of,
     wrench,
 )
-from threepoint.physics.tracer.values import Vector, clip, vector
 from threepoint.physics.tree import WORLD, Frame, Link
+from threepoint.tracer.values import Vector, clip, vector
 
 
 class Motion:

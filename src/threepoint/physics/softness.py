@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from threepoint.physics.tracer.values import Scalar, clip, less, where
+from threepoint.tracer.values import Scalar, clip, less, where
 
 _LEAST, _MOST, _TINY = 1e-4, 0.9999, 1e-15
 

@@ -20,10 +20,10 @@ from threepoint.physics.plane_contacts import Footing
 from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import STILL, plus_dot, symmetric
-from threepoint.physics.tracer.flow import amended, loop, repeat, when
-from threepoint.physics.tracer.memory import Table, kept
-from threepoint.physics.tracer.values import Index, Mask, Vector, differs, everywhere, vector, where
 from threepoint.physics.tree import WORLD, Link
+from threepoint.tracer.flow import amended, loop, repeat, when
+from threepoint.tracer.memory import Table, kept
+from threepoint.tracer.values import Index, Mask, Vector, differs, everywhere, vector, where
 
 BOLD_ROUNDS, MOST_ROUNDS = 8, 500
 _NEGLIGIBLE = 1e-9  # a residual that rounding may have given either sign

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from threepoint.physics.tracer.functions import sincos
-from threepoint.physics.tracer.values import Real, Scalar, Vector, sqrt, vector
+from threepoint.tracer.functions import sincos
+from threepoint.tracer.values import Real, Scalar, Vector, sqrt, vector
 
 _ROUNDING = 1e-14
 

@@ -6,7 +6,7 @@ import numpy as np
 from mujoco import MjModel
 
 from threepoint.physics.spatial import IDENTITY, ORIGIN, Inertia, constant, plus_dot, rotation_of
-from threepoint.physics.tracer.values import Vector, vector
+from threepoint.tracer.values import Vector, vector
 
 WORLD = 0
 

@@ -15,9 +15,9 @@ from threepoint.physics.collision import (
 from threepoint.physics.pairs import Pair
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import join
-from threepoint.physics.tracer.flow import repeat, when
-from threepoint.physics.tracer.memory import Indices, Table, index_at, real_at
-from threepoint.physics.tracer.values import Index, Mask, Scalar, less, sqrt
+from threepoint.tracer.flow import repeat, when
+from threepoint.tracer.memory import Indices, Table, index_at, real_at
+from threepoint.tracer.values import Index, Mask, Scalar, less, sqrt
 
 _SLACK = 1e-6  # metres, against rounding in the bound on a distance
 

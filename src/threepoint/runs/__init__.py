@@ -1,1 +1,1 @@
-"""A stored run: its identity, its record, what made it, and its lock."""
+"""A stored run: its job, record, curve, policy and checkpoint. upgrade.py reads their older formats."""

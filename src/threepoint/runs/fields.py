@@ -1,4 +1,4 @@
-"""What a stored file's fields must be. A field that is not listed is let through."""
+"""The fields of run.json, as they are checked on reading. Further fields are allowed."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -37,13 +37,14 @@ class JobFields(Fields):
     repeats: Limit
     settings: _Settings
     budget: Limit | None
-    max_paper_episodes: Limit | None = None
     max_steps: Limit | None
+    max_paper_episodes: Limit | None
     stop_at_threshold: bool
-    engine: Engine | None = None
-    given: list[str] | None = None
-    task_arguments: dict[str, Any] = Field(default_factory=dict)
-    task_fingerprint: str | None = None
+    engine: Engine | None
+    task_arguments: dict[str, Any]
+    task_fingerprint: str | None
+    given: list[str]
+    sources: dict[str, str]
 
 
 class _Machine(Fields):
@@ -59,25 +60,27 @@ class _Curve(Fields):
 
 class RecordFields(JobFields, _Machine):
     seed: Tally
-    engine: Engine = "mujoco"
-    engine_obstacle: str | None = None
+    engine: Engine
+    engine_obstacle: str | None
+    outputs: list[str]
     status: Literal["reached", "budget", "diverged"]
     stopped_by: Literal["episodes", "steps", "paper_episodes", "threshold", "divergence"]
     episodes: Tally
     env_steps: Tally
+    paper_episodes: float
     episodes_to_threshold: Tally | None
     confirmed_return: float | None
     policy_return: float | None
     eval_episodes: Tally
     unstable_episodes: Tally
-    episodes_with_gaps: Tally = 0
+    episodes_with_gaps: Tally
     notes: dict[str, Any]
     seconds: float
     earlier_machines: list[_Machine]
-    curve: _Curve | None = None
+    curve: _Curve
 
     @model_validator(mode="after")
-    def _tell_one_story(self) -> Self:
+    def _check_status(self) -> Self:
         reached = self.status == "reached"
         for name in ("episodes_to_threshold", "confirmed_return"):
             if (getattr(self, name) is not None) != reached:

@@ -1,24 +1,24 @@
-"""One run to be made: what identifies it, and how far it should go."""
+"""A job: what identifies a run, and how far it should go."""
 
 import hashlib
-import json
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic_core import to_jsonable_python
-
-from threepoint import simulation
+from threepoint import typed_json
 from threepoint.errors import UserError
-from threepoint.methods import METHODS, own
-from threepoint.methods.base import RunSettings
-from threepoint.tasks.recipe import fingerprint
+from threepoint.simulation import LANES
 
-IDENTITY = ("env", "method", "repeats", "seed", "settings")
-SOURCE = "method_source"
-_TASK = ("task_arguments", "task_fingerprint")
+UNKNOWN = "unknown"  # as a task's fingerprint, it matches any
+# By the `stopped_by` of a run that it ends: a limit's field, and the column of the curve that it bounds.
+LIMITS = {
+    "episodes": ("budget", "episodes"),
+    "steps": ("max_steps", "env_steps"),
+    "paper_episodes": ("max_paper_episodes", "paper_episodes"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,61 +27,66 @@ class Job:
     method: str
     repeats: int
     seed: int
-    settings: dict[str, Any]
+    settings: dict[str, Any]  # all of the method's, and the revisions of the code
     # The limits are no part of the identity: raising one extends the run.
-    budget: int | None  # in episodes
+    budget: int | None  # in episodes. It is never exceeded; the other two end the iteration that passes them
     max_steps: int | None = None
-    stop_at_threshold: bool = False
-    # A request. None means the stored run's engine, and for a new run the lanes where they can.
-    engine: str | None = None
-    # Which settings were no defaults. The record keeps this, so that new defaults leave the run alone.
-    given: list[str] | None = field(default=None, compare=False)
-    task_arguments: dict[str, Any] = field(default_factory=dict)
-    # It stands for the arguments in the identity, so a file counts by its content and may move.
-    task_fingerprint: str | None = None
     max_paper_episodes: int | None = None
+    stop_at_threshold: bool = False
+    engine: str | None = None  # None asks for the stored run's, and for a new run the lanes where they can
+    task_arguments: dict[str, Any] = field(default_factory=dict)
+    task_fingerprint: str | None = None  # of the arguments, with each file counted by its content
+    given: list[str] = field(default_factory=list, compare=False)  # the settings that are no defaults
+    sources: dict[str, str] = field(default_factory=dict, compare=False)  # digests of the user's code
 
-    def identity(self) -> dict[str, Any]:
-        task = {key: value for key in _TASK if (value := getattr(self, key))}
-        return {name: getattr(self, name) for name in IDENTITY} | task
+    @classmethod
+    def of(cls, record: Mapping[str, Any]) -> "Job":
+        return cls(**{key.name: record[key.name] for key in fields(cls)})
 
-    def require_same_run(self, stored: Mapping[str, Any], folder: Path) -> None:
-        if differences := self.differences(stored):
-            cell = folder.parents[1] if folder.parts[-5:-4] == ("runs",) else "it"
-            raise UserError(
-                f"{folder} holds a run with other settings: {'; '.join(differences)}. It is untouched. "
-                f"Ask for the same settings, choose another folder or study name, or delete {cell}."
-            )
+    def as_dict(self) -> dict[str, Any]:
+        return {key.name: getattr(self, key.name) for key in fields(self)}
+
+    def limit(self, name: str) -> float:
+        """One of LIMITS, or infinity."""
+        return float(getattr(self, LIMITS[name][0]) or math.inf)
+
+    def passed_limit(self, spent: Mapping[str, Any]) -> str | None:
+        """The limit on steps or on paper_episodes that so much has reached."""
+        passed = (name for name in ("steps", "paper_episodes") if spent[LIMITS[name][1]] >= self.limit(name))
+        return next(passed, None)
+
+    def share_done(self, spent: Mapping[str, Any]) -> float:
+        """Of the way to the nearest limit."""
+        return min(1.0, max(float(spent[column]) / self.limit(name) for name, (_, column) in LIMITS.items()))
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the identity and the limits. A folder's run is the same whether or not its engine is named."""
+        stated = {
+            key: value for key, value in self.as_dict().items() if key not in ("engine", "given", "sources")
+        }
+        return hashlib.sha256(typed_json.dumps(stated, sort_keys=True).encode()).hexdigest()[:12]
 
     def differences(self, stored: Mapping[str, Any]) -> list[str]:
-        """How a stored run differs from this one. A setting that it predates had its default."""
-        found = self._other_engine(stored) + self._other_task(stored)
-        ours, theirs = {name: getattr(self, name) for name in IDENTITY}, dict(stored)
-        if all(theirs.get(name) == value for name, value in ours.items()):
-            return found
-        if stored.get("method") == self.method:
-            defaults = class_defaults(self.method)
-            ours |= defaults | self.settings
-            theirs |= defaults | stored.get("settings", {})
-        del ours["settings"]
-        return found + [
-            f"the source of {self.method} has changed"
-            if key == SOURCE
-            else f"{key} {theirs.get(key)}, not {value}"
-            for key, value in ours.items()
-            if theirs.get(key) != value
-        ]
+        """How the identity of a stored run differs from this one's."""
+        ours = {name: getattr(self, name) for name in ("env", "method", "repeats", "seed")}
+        pairs = [(key, stored[key], value) for key, value in ours.items()]
+        if stored["method"] == self.method:
+            pairs += [(key, stored["settings"].get(key), value) for key, value in self.settings.items()]
+        if self.engine and not (self.engine == LANES and stored["engine_obstacle"]):
+            pairs.append(("engine", stored["engine"], self.engine))
+        found = [f"{key} {theirs}, not {value}" for key, theirs, value in pairs if theirs != value]
+        return found + (self._other_task(stored) if stored["env"] == self.env else [])
 
-    def _other_engine(self, stored: Mapping[str, Any]) -> list[str]:
-        made_by = engine_of(stored)
-        fell_back = self.engine == simulation.LANES and stored.get("engine_obstacle")
-        return [] if self.engine in (None, made_by) or fell_back else [f"engine {made_by}, not {self.engine}"]
+    def has_task_of(self, stored: Mapping[str, Any]) -> bool:
+        return stored["env"] == self.env and not self._other_task(stored)
 
     def _other_task(self, stored: Mapping[str, Any]) -> list[str]:
-        """Version 0.1 took no fingerprint of a task that the user had registered."""
-        then, arguments = stored.get("task_fingerprint"), stored.get("task_arguments", {})
-        unknown = None in (then, self.task_fingerprint) and not (arguments or self.task_arguments)
-        if then == self.task_fingerprint or unknown or stored.get("env") != self.env:
+        fingerprints, arguments = (
+            (stored["task_fingerprint"], self.task_fingerprint),
+            stored["task_arguments"],
+        )
+        if len(set(fingerprints)) == 1 or (UNKNOWN in fingerprints and arguments == self.task_arguments):
             return []
         return [
             f"the task's {name} {arguments.get(name, 'unset')}, not {self.task_arguments.get(name, 'unset')}"
@@ -89,59 +94,16 @@ class Job:
             if arguments.get(name, ...) != self.task_arguments.get(name, ...)
         ] or [f"the files or the registered arguments of {self.env} have changed"]
 
-    def require_current(self) -> None:
-        """A job may wait in a queue while the files that it was planned from are edited."""
-        edited = self.settings.get(SOURCE) != revisions(self.method).get(SOURCE)
-        if edited or (
-            self.task_fingerprint and self.task_fingerprint != fingerprint(self.env, self.task_arguments)
-        ):
-            raise UserError(
-                f"{self.method if edited else self.env} has been edited since this run was planned. "
-                "Start the study again."
+    def require_same_run(self, stored: Mapping[str, Any], folder: Path) -> None:
+        if differences := self.differences(stored):
+            raise another_run(
+                folder, f"other settings: {'; '.join(differences)}", "Ask for the same settings"
             )
 
-    def method_settings(self) -> RunSettings:
-        chosen = {name: value for name, value in self.settings.items() if name not in revisions(self.method)}
-        return METHODS[self.method].Settings(**chosen)
 
-    def to_json(self) -> str:
-        """Canonical: equal jobs give equal text."""
-        optional = {"engine": self.engine, "given": self.given}
-        stated = {key: value for key, value in optional.items() if value is not None}
-        return _canonical(self.identity() | self.limits() | stated)
-
-    def limits(self) -> dict[str, Any]:
-        return {
-            "budget": self.budget,
-            "max_steps": self.max_steps,
-            "stop_at_threshold": self.stop_at_threshold,
-        } | ({"max_paper_episodes": self.max_paper_episodes} if self.max_paper_episodes else {})
-
-    @cached_property
-    def digest(self) -> str:
-        """It leaves out the engine, since a folder's run stays the same whether or not that is asked for."""
-        return hashlib.sha256(_canonical(self.identity() | self.limits()).encode()).hexdigest()[:12]
-
-
-def _canonical(fields: Mapping[str, Any]) -> str:
-    return json.dumps(fields, sort_keys=True, separators=(",", ":"))
-
-
-def engine_of(stored: Mapping[str, Any]) -> str:
-    """The engine of a record, or of a checkpoint's identity. One that names none was made by MuJoCo."""
-    return str(stored.get("engine", simulation.MUJOCO))
-
-
-def revisions(method: str) -> dict[str, int | str]:
-    """What says which code makes a run. For a method of the user's, that is its source too."""
-    source = {SOURCE: own.load(method).digest} if own.is_own(method) else {}
-    return {"engine_revision": simulation.REVISION, "method_revision": METHODS[method].revision, **source}
-
-
-def class_defaults(method: str) -> dict[str, Any]:
-    return as_stored(dict(METHODS[method].Settings.model_construct()))
-
-
-def as_stored(settings: dict[str, Any]) -> dict[str, Any]:
-    """As a record gives them back, where a tuple is a list."""
-    return dict(json.loads(json.dumps(settings, default=partial(to_jsonable_python, fallback=str))))
+def another_run(folder: Path, difference: str, cure: str) -> UserError:
+    cell = folder.parents[1] if folder.parts[-5:-4] == ("runs",) else "it"
+    return UserError(
+        f"{folder} holds a run with {difference}. It is untouched. {cure}, choose another folder or study "
+        f"name, or delete {cell}."
+    )

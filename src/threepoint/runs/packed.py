@@ -11,13 +11,11 @@ import lzma
 import os
 import re
 import tarfile
-import tempfile
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from pathlib import Path
 
 from threepoint.errors import UserError
-from threepoint.simulation.policy import Policy
 from threepoint.storage import check_format, write_whole
 
 FORMAT = 1
@@ -81,18 +79,6 @@ def exists(path: Path) -> bool:
 def read_bytes(path: Path) -> bytes:
     found = _find(path)
     return found[0].runs[found[1]][path.name] if found else path.read_bytes()
-
-
-def load_policy(path: Path) -> Policy:
-    """From a policy's file or a run's folder, on disk or in a pack."""
-    if path.is_dir() or _find(path / "policy.npz"):
-        path /= "policy.npz"
-    if not _find(path):
-        return Policy.load(path)
-    with tempfile.NamedTemporaryFile(suffix=".npz") as copy:
-        copy.write(read_bytes(path))
-        copy.flush()
-        return Policy.load(Path(copy.name))
 
 
 def packed_runs(study: Path) -> list[Path]:

@@ -11,11 +11,11 @@ from typing import Any
 from threepoint.resources import ROOT
 
 _ALWAYS = ["threepoint", "numpy", "numba", "mujoco", "gymnasium"]
+_version = functools.cache(version)
 
 
-@functools.cache  # a job may make hundreds of runs, and its code stays the one that it loaded
 def provenance(libraries: tuple[str, ...]) -> dict[str, Any]:
-    versions = {name: version(name) for name in (*_ALWAYS, *libraries)}
+    versions = {name: _version(name) for name in (*_ALWAYS, *libraries)}
     return {
         "versions": {"python": platform.python_version(), **versions},
         "commit": _commit(),
@@ -23,6 +23,7 @@ def provenance(libraries: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
+@functools.cache
 def _commit() -> str | None:
     """None outside a checkout. It ends in -dirty if the code differs from it."""
     if not (ROOT / ".git").exists():
@@ -38,6 +39,7 @@ def _commit() -> str | None:
         return None
 
 
+@functools.cache
 def _processor() -> str:
     with contextlib.suppress(OSError, KeyError), Path("/proc/cpuinfo").open() as file:
         lines = (line.partition(":") for line in file.read().split("\n\n")[0].splitlines())

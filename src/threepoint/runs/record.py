@@ -1,29 +1,28 @@
-"""A run's folder: run.json, curve.csv and policy.npz."""
+"""A finished run's folder: run.json, curve.csv and policy.npz."""
 
 import csv
-import json
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from threepoint import typed_json
 from threepoint.errors import UserError
-from threepoint.runs import curve, packed
+from threepoint.runs import checkpoint, curve, packed, policy_file, upgrade
 from threepoint.runs.curve import Row
 from threepoint.runs.fields import RecordFields
 from threepoint.runs.job import Job
 from threepoint.simulation.policy import Policy
-from threepoint.storage import decode, parse_json, write_whole
+from threepoint.storage import parse_json, write_whole
 
-FORMAT = 1
-RECORD, CURVE, POLICY = "run.json", "curve.csv", "policy.npz"
+FORMAT = 2
+RECORD, CURVE, POLICY = "run.json", "curve.csv", policy_file.NAME
 _ADVICE = "Delete it, and the same command writes it again."
 
 
 def write_run(folder: Path, record: Mapping[str, Any], rows: Sequence[Row], policy: Policy) -> None:
     """run.json goes last: once it is there, the others are."""
-    text = json.dumps({"format": FORMAT, **record, "curve": curve.seal(rows)}, indent=1) + "\n"
-    files = {CURVE: curve.to_text(rows).encode(), POLICY: policy.to_bytes(), RECORD: text.encode()}
+    text = typed_json.dumps({"format": FORMAT, **record, "curve": curve.seal(rows)}, indent=1) + "\n"
+    files = {CURVE: curve.to_text(rows).encode(), POLICY: policy_file.to_bytes(policy), RECORD: text.encode()}
     write_whole({folder / name: content for name, content in files.items()})
 
 
@@ -31,22 +30,31 @@ def read_record(folder: Path) -> dict[str, Any] | None:
     """None if the folder holds no finished run."""
     path = folder / RECORD
     try:
-        record = parse_json(packed.read_bytes(path), FORMAT, path, _ADVICE)
+        stored = parse_json(packed.read_bytes(path), FORMAT, path, _ADVICE)
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}.") from None
+    record = upgrade.record(stored, lambda: packed.read_bytes(folder / CURVE))
     RecordFields.check(record, path, _ADVICE)
     return record
+
+
+def stored_run(folder: Path) -> dict[str, Any] | None:
+    """The record, or for an unfinished run its job and progress in the same fields."""
+    return read_record(folder) or checkpoint.progress(folder)
 
 
 def read_curve(folder: Path, record: Mapping[str, Any] | None = None) -> list[Row]:
     """Checked against the folder's record, which a caller that has read it passes on."""
     path, record = folder / CURVE, record or read_record(folder)
     try:
-        return curve.from_text(decode(packed.read_bytes(path), path), record)
+        rows = curve.parse(packed.read_bytes(path))
+        if record:
+            curve.check(rows, record)
     except (OSError, ValueError, csv.Error) as error:
         raise UserError(f"{path} is damaged ({error}). {_ADVICE}") from None
+    return rows
 
 
 def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
@@ -55,12 +63,11 @@ def finished_record(folder: Path, job: Job) -> dict[str, Any] | None:
     if record is None:
         return None
     job.require_same_run(record, folder)
+    spent = record["budget"] if record["stopped_by"] == "episodes" else record["episodes"]
     far_enough = (
         record["stopped_by"] == "divergence"
-        or (record["stopped_by"] == "episodes" and record["budget"] >= (job.budget or math.inf))
-        or record["episodes"] >= (job.budget or math.inf)
-        or record.get("paper_episodes", 0) >= (job.max_paper_episodes or math.inf)
-        or (job.max_steps is not None and record["env_steps"] >= job.max_steps)
+        or spent >= job.limit("episodes")
+        or job.passed_limit(record)
         or (job.stop_at_threshold and _reached_on_the_grid(record))
     )
     return record if far_enough and packed.exists(folder / CURVE) and packed.exists(folder / POLICY) else None

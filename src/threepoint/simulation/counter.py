@@ -1,4 +1,4 @@
-"""The one door through which a method gets episodes, so that none goes uncounted."""
+"""Counts a method's episodes and steps, and enforces its budget. A method simulates only through this."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,8 +12,11 @@ from threepoint.simulation.moments import Moments
 Simulate = Callable[[str, Batch], list[Episode]]
 
 
-class BudgetSpent(Exception):
-    """The episodes that were asked for do not fit in the budget. None of them was simulated."""
+class BudgetSpent(BaseException):
+    """The episodes that were asked for do not fit in the budget. None of them was simulated.
+
+    It is no Exception, so that a method's `except Exception` lets it through.
+    """
 
 
 class Shape(NamedTuple):
@@ -35,6 +38,11 @@ class Counter:
         self.with_gaps = 0
         self.observe_every = 1  # of a batch's episodes, one in so many adds to the moments
         self._simulate, self._random, self._budget = simulate, random, budget
+
+    def spent(self) -> dict[str, Any]:
+        """In the units of the curve."""
+        steps = {"env_steps": self.env_steps, "paper_episodes": self.perturbed_steps / 1000}
+        return {"episodes": self.episodes, **steps}
 
     def seeds(self, count: int) -> list[int]:
         """Fresh seeds for training episodes."""
@@ -59,10 +67,10 @@ class Counter:
 
     def state(self) -> dict[str, Any]:
         tallies = {name: getattr(self, name) for name in self._TALLIES}
-        return tallies | {"moments": list(self.moments), "random": self._random.bit_generator.state}
+        return tallies | {"moments": [*self.moments], "random": self._random.bit_generator.state}
 
     def restore(self, state: dict[str, Any]) -> None:
         for name in self._TALLIES:
-            setattr(self, name, state.get(name, 0))  # an older checkpoint lacks the last
+            setattr(self, name, state[name])
         self.moments = Moments(*state["moments"])
         self._random.bit_generator.state = state["random"]

@@ -1,6 +1,7 @@
 """Chooses a task's simulator, and shares a batch of episodes among threads."""
 
 import itertools
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,6 +15,8 @@ from threepoint.simulation.on_gymnasium import GymnasiumSimulator
 from threepoint.simulation.policy import Policy
 from threepoint.tasks.locomotion import rules_of
 from threepoint.tasks.task import Task
+
+log = logging.getLogger(__name__)
 
 
 class Engine:
@@ -38,10 +41,10 @@ class Engine:
                 self.obstacle = "the lanes know only the rules of the locomotion tasks"
             return partial(GymnasiumSimulator, task)
         # Numba and LLVM are slow to import, and only the locomotion tasks need them.
-        from threepoint.physics.tracer.machine import Target
         from threepoint.simulation.lanes.build import Unsupported, task_code
         from threepoint.simulation.on_lanes import LanesSimulator
         from threepoint.simulation.on_mujoco import MujocoSimulator
+        from threepoint.tracer.machine import Target
 
         if name == LANES:
             try:
@@ -52,6 +55,10 @@ class Engine:
                 self.name = LANES
                 return make
         return partial(MujocoSimulator, task, rules)
+
+    def announce_fallback(self) -> None:
+        if self.obstacle is not None:
+            log.warning("%s runs on MuJoCo, which is slower: %s.", self.task.id, self.obstacle.rstrip("."))
 
     def run(self, batch: Batch) -> Iterator[Episode]:
         """Yield the episodes in order, as they finish."""
@@ -75,7 +82,6 @@ class Engine:
     def __exit__(self, *exception: object) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
-        self.task.close()
 
 
 def _check_shape(policy: Policy, task: Task) -> None:

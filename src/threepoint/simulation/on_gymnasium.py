@@ -12,7 +12,7 @@ from threepoint.simulation.episode import Batch, Episode, Trajectory
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array, Policy
 from threepoint.tasks.task import Task
-from threepoint.user_code import prints_to_stderr
+from threepoint.user_code import keeping_globals, prints_to_stderr
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class GymnasiumSimulator:
         return (1 for _ in batch.seeds)
 
     def run(self, batch: Batch) -> list[Episode]:
-        with prints_to_stderr():
+        with prints_to_stderr(), keeping_globals():
             return [self._run_episode(batch, index) for index in range(len(batch.seeds))]
 
     def _run_episode(self, batch: Batch, index: int) -> Episode:

@@ -8,7 +8,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from threepoint.physics.tracer.machine import allocate
 from threepoint.simulation.arrays import Outcomes, starts_and_noise
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.lanes import build, episode_loop, policy_code
@@ -16,6 +15,7 @@ from threepoint.simulation.lanes.layout import Layout, TaskCode
 from threepoint.simulation.policy import Array
 from threepoint.tasks.locomotion import Locomotion
 from threepoint.tasks.task import Task
+from threepoint.tracer.machine import allocate
 
 # Lanes stand idle while a portion's last episodes finish, so portions are large. Trajectories need room.
 _EPISODES_AT_A_TIME, _RECORDED_AT_A_TIME = 256, 64

@@ -1,28 +1,15 @@
-"""A policy, and its file."""
+"""A policy: a linear map or a small network, with the statistics that normalise its inputs."""
 
-import logging
 from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from threepoint.errors import UserError
-from threepoint.storage import check_format, pack_arrays, read_arrays
-from threepoint.tasks.recipe import Recipe, fingerprint
-
-if TYPE_CHECKING:
-    from threepoint.tasks.task import Task
+from threepoint.tasks.recipe import Recipe
 
 Array = NDArray[np.float64]
 Layer = tuple[Array, Array]
-
-FORMAT = 2  # only for a task with arguments, which a reader of format 1 would overlook
-MAX_FILE_BYTES = 64 * 2**20
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,26 +26,10 @@ class Policy:
     clip: bool
     recipe: Recipe = field(default_factory=Recipe)
 
-    def __call__(self, observation: Any) -> Any:
-        """The action for `env.step`, from an observation as the environment gives it."""
-        return self._task.action(self.act(self.fill(self._task.observe(observation))), self.clip)
-
-    def make_task(self, **options: Any) -> "Task":
-        """The task that it was trained on, checked."""
-        from threepoint.tasks.task import Task
-
-        task = Task(self.env, **self.recipe.unpacked | options)
-        if self.task_has_changed():
-            log.warning("%s is registered with other arguments than this policy was trained with.", self.env)
-        task.check()
-        return task
-
-    def task_has_changed(self) -> bool:
-        return self.recipe.fingerprint not in (None, fingerprint(self.env, self.recipe.unpacked))
-
-    @cached_property
-    def _task(self) -> "Task":
-        return self.make_task()
+    def __post_init__(self) -> None:
+        """It keeps copies, so that a method may go on to change its own arrays in place."""
+        layers = tuple((_copy(weights), _copy(bias)) for weights, bias in self.layers)
+        vars(self).update(layers=layers, obs_mean=_copy(self.obs_mean), obs_std=_copy(self.obs_std))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -102,18 +73,13 @@ class Policy:
     def arrays(self) -> dict[str, NDArray[Any]]:
         suffixes = _layer_suffixes(len(self.layers))
         return {
-            "format": np.array(FORMAT if self.recipe.arguments else 1),
             "env": np.array(self.env),
             **{f"weights{suffix}": layer[0] for suffix, layer in zip(suffixes, self.layers, strict=True)},
             **{f"bias{suffix}": layer[1] for suffix, layer in zip(suffixes, self.layers, strict=True)},
             "obs_mean": self.obs_mean,
             "obs_std": self.obs_std,
             "clip": np.array(self.clip),
-            **self.recipe.arrays(),
         }
-
-    def to_bytes(self) -> bytes:
-        return pack_arrays(self.arrays())
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Policy":
@@ -131,20 +97,9 @@ class Policy:
         if env.dtype.kind != "U" or clip.dtype.kind not in "biu" or env.size != 1 or clip.size != 1:
             raise ValueError("'env' must be one text and 'clip' one truth value")
         statistics = numbers("obs_mean"), numbers("obs_std")
-        policy = cls(env.item(), layers, *statistics, bool(clip.item()), Recipe.from_arrays(arrays))
+        policy = cls(env.item(), layers, *statistics, bool(clip.item()))
         policy._check()
         return policy
-
-    @classmethod
-    def load(cls, path: Path) -> "Policy":
-        arrays = read_arrays(path, "policy", MAX_FILE_BYTES)
-        check_format(arrays["format"].tolist() if "format" in arrays else None, FORMAT, path)
-        try:
-            return cls.from_arrays(arrays)
-        except KeyError as error:
-            raise UserError(f"{path} is damaged, or is not a policy: it has no {error}.") from error
-        except ValueError as error:
-            raise UserError(f"{path} is damaged: {error}.") from error
 
     def _check(self) -> None:
         if self.obs_mean.ndim != 1 or self.obs_std.shape != self.obs_mean.shape:
@@ -162,6 +117,10 @@ class Policy:
             raise ValueError("it holds NaN or infinite values")
         if not (self.obs_std > 0).all():
             raise ValueError("obs_std must be positive")
+
+
+def _copy(values: Any) -> Array:
+    return np.array(values, np.float64, order="C")
 
 
 def _layer_suffixes(depth: int) -> list[str]:

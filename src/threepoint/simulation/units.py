@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Policy
-from threepoint.tasks.recipe import Recipe
 from threepoint.tasks.task import Task
 
 
@@ -16,7 +15,6 @@ class Units:
         self._run = run
         self._middle, self._half_width = task.outputs.frame()
         self._same = not task.adapts or not (self._middle.any() or (self._half_width != 1).any())
-        self._recipe = task.recipe if task.adapts or task.arguments else Recipe()
 
     def run(self, batch: Batch) -> Iterable[Episode]:
         """Takes a method's batch, and gives episodes in the method's units."""
@@ -30,11 +28,11 @@ class Units:
         return map(self._for_method, self._run(batch))
 
     def for_task(self, policy: Policy) -> Policy:
-        """The policy as it is stored: in the task's units, and with all that makes the task."""
+        """The policy in the task's own units, as it is stored."""
         *inner, (weights, bias) = policy.layers
         if not self._same:
             weights, bias = weights * self._half_width[:, None], bias * self._half_width + self._middle
-        return replace(policy, layers=(*inner, (weights, bias)), recipe=self._recipe)
+        return replace(policy, layers=(*inner, (weights, bias)))
 
     def _for_method(self, episode: Episode) -> Episode:
         if (path := episode.trajectory) is None:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Collection
-from types import SimpleNamespace
 
-from threepoint.config import defaults
 from threepoint.methods import METHODS
-from threepoint.methods.base import AS_FIRST_RELEASED
+from threepoint.methods.settings import settings_object
 from threepoint.runs.job import Job
 from threepoint.simulation import LANES, MUJOCO
+from threepoint.study import defaults
 from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 
@@ -59,10 +58,11 @@ def minutes(jobs: Collection[Job], threads: int) -> int:
 def _seconds(job: Job) -> tuple[float, float]:
     """The simulation, which threads share, and the rest, which they do not."""
     length = defaults.steps_per_episode(job.env)
-    training = min(job.budget * length, job.max_steps or math.inf)
-    iterations = job.budget / _width(job)
+    # A three-point method's current point adds half as many steps again, which paper_episodes leaves out.
+    training = min(job.limit("episodes") * length, job.limit("steps"), 1500 * job.limit("paper_episodes"))
+    iterations = (job.budget or training / length) / _width(job)
     curve_points = min(iterations, 20 + math.log(max(iterations / 20, 1), 1.05))
-    if every := job.settings.get("curve_every"):
+    if every := job.settings["curve_every"]:
         curve_points = iterations / every
     evaluation = (curve_points * job.settings["curve_episodes"] + CONFIRMATION_EPISODES) * length
     simulation = (training + evaluation) * defaults.seconds_per_step(job.env, _engine(job))
@@ -81,5 +81,4 @@ def _useful_threads(job: Job, wanted: int) -> int:
 
 
 def _width(job: Job) -> int:
-    settings = SimpleNamespace(**AS_FIRST_RELEASED | job.settings)  # a job leaves those out
-    return METHODS[job.method].width(settings, job.repeats)
+    return METHODS[job.method].width(settings_object(job.method, job.settings), job.repeats)

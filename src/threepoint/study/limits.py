@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from threepoint.runs import checkpoint
 from threepoint.runs.curve import Row
-from threepoint.runs.job import Job, engine_of
-from threepoint.runs.record import finished_record, read_curve
-from threepoint.training import checkpoint
+from threepoint.runs.job import LIMITS, Job
+from threepoint.runs.record import finished_record, read_curve, stored_run
 
 SHORTER = "shorter"  # beside a study's runs/
 
@@ -57,18 +57,26 @@ def _run_for(folder: Path, job: Job, record: Mapping[str, Any] | None) -> tuple[
     job.require_same_run(stored, folder)
     if not _went_further(stored, job) or (record and _stops_on_its_curve(record, folder, job)):
         return folder, job
-    engine, cell = engine_of(stored), folder.parts[-4:-1]
-    place = folder.parents[4].joinpath(SHORTER, *cell, f"{folder.name}-{engine}-{job.digest}")
-    return place, replace(job, engine=engine)
+    shorter, cell = (
+        replace(job, engine=stored["engine"]),
+        folder.parents[4].joinpath(SHORTER, *folder.parts[-4:-1]),
+    )
+    for place in sorted(cell.glob(f"{folder.name}-*")):
+        if (run := stored_run(place)) and not shorter.differences(run) and _limits(run) == _limits(vars(job)):
+            return place, shorter
+    return cell / f"{folder.name}-{shorter.engine}-{job.digest}", shorter
+
+
+def _limits(job: Mapping[str, Any]) -> list[Any]:
+    return [job["stop_at_threshold"], *(job[limit] for limit, _ in LIMITS.values())]
 
 
 def _went_further(stored: Mapping[str, Any], job: Job) -> bool:
-    reached, its_steps = stored["episodes_to_threshold"], stored.get("max_steps")
-    past_steps = job.max_steps is not None and stored["env_steps"] >= job.max_steps
+    reached, passed = stored["episodes_to_threshold"], job.passed_limit(stored)
     return (
-        stored["episodes"] > job.budget
+        stored["episodes"] > job.limit("episodes")
         or (job.stop_at_threshold and reached is not None and reached < stored["episodes"])
-        or (past_steps and (its_steps is None or its_steps > job.max_steps))
+        or (passed is not None and Job.of(stored).limit(passed) > job.limit(passed))
     )
 
 
@@ -80,22 +88,24 @@ def _stops_on_its_curve(record: Mapping[str, Any], folder: Path, job: Job) -> bo
 
 
 def _cut(record: Mapping[str, Any], rows: list[Row], job: Job) -> tuple[dict[str, Any], list[Row]]:
-    passed = job.max_steps is not None and any(row.env_steps >= job.max_steps for row in rows[-2:-1])
-    if not (passed or _went_further(record, job)):
+    if not (_went_further(record, job) or any(job.passed_limit(row._asdict()) for row in rows[-2:-1])):
         return {**record, "stopped_by": _why_it_stops(record, job)}, rows
-    reached, kept = record["episodes_to_threshold"], rows[:1]
-    stopped_by = "episodes" if record["episodes"] > job.budget else "steps"
+    reached, kept, stopped_by = record["episodes_to_threshold"], rows[:1], "episodes"
     for row in rows[1:]:
-        if (job.stop_at_threshold and kept[-1].episodes == reached) or row.episodes > job.budget:
+        if (job.stop_at_threshold and kept[-1].episodes == reached) or row.episodes > job.limit("episodes"):
             break
-        if job.max_steps is not None and row.env_steps >= job.max_steps:
+        if limit := job.passed_limit(row._asdict()):
             # A run ends with the iteration that passes the limit, which may be this row's.
             kept += [row] * (row.iteration <= kept[-1].iteration + 1)
-            stopped_by = "steps"
+            stopped_by = limit
             break
         kept.append(row)
     last = kept[-1]
-    cut = {**record, "episodes": last.episodes, "env_steps": last.env_steps, "stopped_by": stopped_by}
+    cut = {
+        **record,
+        **{column: getattr(last, column) for _, column in LIMITS.values()},
+        "stopped_by": stopped_by,
+    }
     if reached is None or reached > last.episodes:
         return cut | {"status": "budget", "episodes_to_threshold": None, "confirmed_return": None}, kept
     return cut | ({"stopped_by": "threshold"} if job.stop_at_threshold else {}), kept
@@ -103,6 +113,8 @@ def _cut(record: Mapping[str, Any], rows: list[Row], job: Job) -> tuple[dict[str
 
 def _why_it_stops(record: Mapping[str, Any], job: Job) -> str:
     """A run may end in the same place for a reason that its job no longer gives."""
-    past_steps = job.max_steps is not None and record["env_steps"] >= job.max_steps
-    holds = {"threshold": job.stop_at_threshold, "steps": past_steps}.get(record["stopped_by"], True)
-    return str(record["stopped_by"]) if holds else "steps" if past_steps else "episodes"
+    if record["stopped_by"] == "divergence" or (
+        record["stopped_by"] == "threshold" and job.stop_at_threshold
+    ):
+        return str(record["stopped_by"])
+    return job.passed_limit(record) or "episodes"

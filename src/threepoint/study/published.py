@@ -1,24 +1,26 @@
 """The published studies, and the cells that a user's study borrows from them as baselines."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from threepoint.config import defaults
-from threepoint.config.merge import TaskSpec
-from threepoint.config.presentation import baseline_name
 from threepoint.resources import ROOT
 from threepoint.runs import packed
+from threepoint.runs.job import LIMITS
 from threepoint.runs.record import RECORD
-from threepoint.study.plan import MAIN, MANIFEST, Cell, Study
+from threepoint.study import defaults
+from threepoint.study.entries import TaskSpec
+from threepoint.study.manifest import MAIN, MANIFEST, Cell, Study
+from threepoint.study.presentation import baseline_name
 
 FOLDER = ROOT / "results" / "published"
 NODE_CORES = 32  # the machine for which the cost of repeating them is stated
 
 
-class Entry(NamedTuple):
-    """A cell under its row's and its column's name, and the folder of the study that has its runs."""
+class TableCell(NamedTuple):
+    """A cell under its names in the tables, and the folder of the study that has its runs."""
 
     env: str
     name: str
@@ -30,19 +32,19 @@ def names() -> list[str]:
     return sorted(path.parent.name for path in FOLDER.glob(f"*/{MANIFEST}"))
 
 
-def with_baselines(study: Study) -> list[Entry]:
+def with_baselines(study: Study) -> list[TableCell]:
     """For each task the study's own cells, then its baselines, cut at the limits of those."""
     if not study.baselines:
-        return [Entry(cell.env, cell.name, cell, study.folder) for cell in study.cells]
+        return [TableCell(cell.env, cell.name, cell, study.folder) for cell in study.cells]
     studies = [Study.load(FOLDER / name) for name in names()]
     own_names, entries = {cell.name for cell in study.cells}, []
     for env in dict.fromkeys(cell.env for cell in study.cells):
         own = [cell for cell in study.cells if cell.env == env]
-        entries += [Entry(env, cell.name, cell, study.folder) for cell in own]
+        entries += [TableCell(env, cell.name, cell, study.folder) for cell in own]
         for method in study.baselines:
             if found := min(_candidates(studies, own[0].task, method), key=_preference, default=None):
                 cell, source = found
-                entries.append(Entry(env, baseline_name(method, own_names), _cut(cell, own), source))
+                entries.append(TableCell(env, baseline_name(method, own_names), _cut(cell, own), source))
     return entries
 
 
@@ -70,18 +72,20 @@ def _candidates(studies: list[Study], task: TaskSpec, method: str) -> Iterator[t
                 yield cell, study.folder
 
 
-def _preference(candidate: tuple[Cell, Path]) -> tuple[bool, int, int, int]:
+def _preference(candidate: tuple[Cell, Path]) -> tuple[bool, int, float, int]:
     """The main table's cell, or else one at the paper's K with the most episodes and then the most seeds."""
     cell, source = candidate
     distance = abs(cell.repeats - defaults.repeats(cell.task.id, cell.method))
-    return source.name != MAIN, distance, -cell.budget, -len(cell.seeds)
+    return source.name != MAIN, distance, -cell.job(0).limit("episodes"), -len(cell.seeds)
 
 
 def _cut(cell: Cell, own: list[Cell]) -> Cell:
-    budget = min(cell.budget, max(each.budget for each in own))
-    steps = [each.max_steps for each in own if each.max_steps]
-    limits = [limit for limit in (cell.max_steps, max(steps) if len(steps) == len(own) else None) if limit]
-    return replace(cell, budget=budget, max_steps=min(limits, default=None))
+    """To each limit that all of the study's own cells have, at its largest."""
+    limits: dict[str, Any] = {}
+    for name, (key, _) in LIMITS.items():
+        limit = min(cell.job(0).limit(name), max(each.job(0).limit(name) for each in own))
+        limits[key] = int(limit) if math.isfinite(limit) else None
+    return replace(cell, **limits)
 
 
 def hours_on(cores: int, core_hours: float, longest_hours: float) -> float:

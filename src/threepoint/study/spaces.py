@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from threepoint.config.merge import Entry
 from threepoint.errors import UserError
+from threepoint.study.entries import Entry
 from threepoint.values import number
 
 # As shares of a range. The stride is the longer, so a value that a wider trial has lost to is inside.

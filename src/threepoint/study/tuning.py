@@ -10,15 +10,16 @@ from typing import Any, Self
 
 from pydantic import ValidationError
 
-from threepoint.config import defaults
-from threepoint.config.merge import SEARCH, SETTINGS, STUDY, Author, Choice, Entry
-from threepoint.config.sources import Config, Layer, shipped, shipped_studies
-from threepoint.config.stack import Stack, refuse_too_many
 from threepoint.errors import UserError
-from threepoint.study import cost
-from threepoint.study.plan import RESULTS, Cell, cell_folder, make_cell, repeats, task_folder
+from threepoint.methods.settings import settings_object
+from threepoint.study import cost, defaults
+from threepoint.study.config import Config, refuse_too_many
+from threepoint.study.entries import SEARCH, SETTINGS, STUDY, Author, CellConfig, Entry
+from threepoint.study.files import ConfigFile, name_of, shipped, shipped_studies
+from threepoint.study.manifest import RESULTS, Cell, task_folder
+from threepoint.study.plan import make_cell, repeats
+from threepoint.study.resume import StoredCells
 from threepoint.study.spaces import Range, Space, draw, read_space
-from threepoint.study.stored import Stored
 
 # The shares of the budget and of the seeds. A trial that goes on extends the runs that it has.
 RUNGS = ((1 / 4, 1 / 2), (1 / 2, 3 / 4), (1.0, 1.0))
@@ -60,7 +61,7 @@ class Search:
 
     def at_rung(self, rung: int, trials: Iterable[int]) -> dict[int, Cell]:
         budget_share, seed_share = RUNGS[min(rung, FINAL - 1)]
-        whole, seeds = self.trials[0].budget, self.trials[0].seeds
+        whole, seeds = self.trials[0].budget or 0, self.trials[0].seeds
         budget = max(math.ceil(whole * budget_share), min(self.keep_until, whole))
         fresh = list(self.final_seeds) if rung >= FINAL else []
         seeds = fresh or seeds[: math.ceil(len(seeds) * seed_share)]
@@ -87,7 +88,7 @@ class Search:
         return {key: values for key, values in found.items() if values}
 
     def _past_the_edges(self, winner: int) -> Iterator[dict[str, Any]]:
-        usual = self.trials[winner].job(0).method_settings()
+        usual = settings_object(self.trials[winner].method, self.trials[winner].settings)
         for key, values in self.edges(winner).items():
             for value in values:
                 try:
@@ -123,61 +124,61 @@ def tuning_folder(study: str | None) -> Path:
     return RESULTS / study / "tuning" if study else RESULTS / "tuning"
 
 
-def plan_tuning(config: Config, fresh: bool = False) -> Tuning:
-    """The shipped searches, for the user's tasks and methods if `config` names any."""
-    folder = tuning_folder(config.name)
-    stack = Stack([*_shipped_searches(config, None if fresh else folder), *config.layers], tuned=False)
-    stored, searches, jobs = Stored(None if fresh else folder), [], 0
-    for choice in stack.choices():
+def plan_tuning(files: Sequence[ConfigFile], fresh: bool = False) -> Tuning:
+    """The shipped searches, for the user's tasks and methods if `files` name any."""
+    folder = tuning_folder(name_of(files))
+    config = Config([*_shipped_searches(files), *files], tuned=False)
+    stored, searches, jobs = StoredCells(None if fresh else folder), [], 0
+    for cell_config in config.cells:
         fixed = [
-            key for key, entry in choice.section(SETTINGS).items() if entry.author is not Author.DEFAULTS
+            key for key, entry in cell_config.section(SETTINGS).items() if entry.author is not Author.DEFAULTS
         ]
-        if spaces := {key: space for key, space in choice.section(SEARCH).items() if key not in fixed}:
-            finalists = min(choice["trials"], FINALISTS) + 2 * len(spaces) * (choice["widenings"] or 0)
-            jobs += choice["trials"] * len(choice["tuning_seeds"]) + finalists * len(_final_seeds(choice))
+        if spaces := {key: space for key, space in cell_config.section(SEARCH).items() if key not in fixed}:
+            finalists = min(cell_config["trials"], FINALISTS) + 2 * len(spaces) * (
+                cell_config["widenings"] or 0
+            )
+            jobs += cell_config["trials"] * len(cell_config["tuning_seeds"]) + finalists * len(
+                _final_seeds(cell_config)
+            )
             refuse_too_many(jobs)
-            searches.append(_plan_search(choice, spaces, stored, folder))
+            searches.append(_plan_search(cell_config, spaces, stored))
     if not searches:
         raise UserError("none of these methods has a 'search', so there is nothing to tune.")
-    return Tuning(folder, searches, [*stack.review(), *stored.notices()])
+    return Tuning(folder, searches, config.notices + stored.notices())
 
 
-def _shipped_searches(config: Config, folder: Path | None) -> list[Layer]:
-    """Unless it names its tasks, a study tunes the -v5 ones, and so does a folder that holds only those."""
-    general, of_2018 = shipped("tuning-v5"), shipped("tuning")
-    if any(layer.keys.envs for layer in config.layers):
-        return [general, of_2018]
-    known = {path.name for path in folder.glob("runs/*")} if folder else set()
-    if config.name in shipped_studies():
-        known = known or set(shipped(f"studies/{config.name}").keys.envs)
-    elif config.name:
-        known = set()
-    on_v5 = (config.name or known & {*general.keys.envs}) and not known & {*of_2018.keys.envs}
+def _shipped_searches(files: Sequence[ConfigFile]) -> list[ConfigFile]:
+    """A study that names no tasks is tuned on the -v5 ones, unless it is one of ours on the 2018 tasks."""
+    general, of_2018, name = shipped("tuning-v5"), shipped("tuning"), name_of(files)
+    its_tasks = shipped(f"studies/{name}").keys.envs if name in shipped_studies() else []
+    on_v5 = name and not any(file.keys.envs for file in files) and not {*its_tasks} & {*of_2018.keys.envs}
     return [general] if on_v5 else [general, of_2018]
 
 
-def _final_seeds(choice: Choice) -> list[int]:
-    seeds = sorted(choice["final_seeds"] or [])
-    if both := set(seeds) & set(choice["tuning_seeds"]):
-        entries = (choice.entries[STUDY, key] for key in ("final_seeds", "tuning_seeds"))
+def _final_seeds(cell_config: CellConfig) -> list[int]:
+    seeds = sorted(cell_config["final_seeds"] or [])
+    if both := set(seeds) & set(cell_config["tuning_seeds"]):
+        entries = (cell_config.entries[STUDY, key] for key in ("final_seeds", "tuning_seeds"))
         place = min(entries, key=lambda entry: entry.author is not Author.USER).place
         raise UserError(
             f"{place}: the final needs fresh seeds, but {min(both)} is among both the tuning_seeds and "
-            f"the final_seeds of {choice.name} on {choice.env}."
+            f"the final_seeds of {cell_config.name} on {cell_config.env}."
         )
     return seeds
 
 
-def _plan_search(choice: Choice, entries: dict[str, Entry], stored: Stored, folder: Path) -> Search:
+def _plan_search(cell_config: CellConfig, entries: dict[str, Entry], stored: StoredCells) -> Search:
+    if cell_config["episodes"] is None:
+        place = cell_config.entries[STUDY, "paper_episodes"].place
+        raise UserError(f"{place}: a search divides its budget in episodes. Give it 'episodes' too.")
     spaces = {key: read_space(entry) for key, entry in entries.items()}
-    ks, usual = repeats(choice), defaults.repeats(choice.task.id, choice.method)
+    ks, usual = repeats(cell_config), defaults.repeats(cell_config.task.id, cell_config.method)
     trials = []
-    for index, values in enumerate(draw(spaces, choice["trials"])):
+    for index, values in enumerate(draw(spaces, cell_config["trials"])):
         # As the user's own, so that the stored trials of another search are refused.
         drawn = [Entry(SETTINGS, key, value, entries[key].place) for key, value in values.items()]
-        trial = replace(choice.merge(drawn), name=f"{choice.name}.{index:03d}")
-        carried = stored.carry_on(trial, cell_folder(folder, trial.env, trial.name))
-        cell = make_cell(carried, usual if usual in ks else ks[0])
-        trials.append(replace(cell, seeds=sorted(choice["tuning_seeds"])))
-    rules = choice["keep_until"] or 0, _final_seeds(choice), choice["widenings"] or 0
-    return Search(choice.env, choice.name, spaces, trials, *rules)
+        trial = replace(cell_config.merge(drawn), name=f"{cell_config.name}.{index:03d}")
+        cell = stored.resume(make_cell(trial, usual if usual in ks else ks[0]))
+        trials.append(replace(cell, seeds=sorted(cell_config["tuning_seeds"])))
+    rules = cell_config["keep_until"] or 0, _final_seeds(cell_config), cell_config["widenings"] or 0
+    return Search(cell_config.env, cell_config.name, spaces, trials, *rules)

@@ -10,15 +10,19 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
+from threepoint import typed_json
 from threepoint.errors import UserError
+from threepoint.tasks import names
+from threepoint.user_code.mjcf import is_xml, listed_by_mujoco, with_dependencies
 
 MAX_FILE_BYTES = 32 * 2**20  # of all files together, which leaves a policy file room for the policy
 
@@ -37,33 +41,45 @@ class Recipe:
     files: dict[str, bytes] = field(default_factory=dict)
     fingerprint: str | None = None
 
+    #: For each file that an argument named: its entry of `files`, what the argument said, and where it lay.
+    origins: dict[str, tuple[Any, Path]] = field(default_factory=dict, compare=False)
+
     @classmethod
-    def of(cls, env: str, arguments: Mapping[str, Any]) -> "Recipe":
-        """Reads the files now. `env` is a resolved id, and the task is not made."""
-        packed, files = dict(sorted(arguments.items())), dict[str, bytes]()
-        for name, value in packed.items():
-            if main := named_file(name, value):
-                paths = _with_dependencies(main)
-                if (
-                    sum(path.stat().st_size for path in paths) + sum(map(len, files.values()))
-                    > MAX_FILE_BYTES
-                ):
-                    raise UserError(
-                        f"{name}={value}: a task's files travel with its policies, and are limited to "
-                        f"{MAX_FILE_BYTES // 2**20} MB. Give larger ones to gymnasium.register in a module."
-                    )
-                contents = {path: _read(path) for path in paths}
-                rooted = any(_ABSOLUTE.search(text) for path, text in contents.items() if _is_xml(path))
-                base = "/" if rooted else os.path.commonpath([path.parent for path in paths])
-                files |= {f"{name}/{path.relative_to(base)}": text for path, text in contents.items()}
-                packed[name] = f"{name}/{main.relative_to(base)}"
-        try:
-            packed = json.loads(json.dumps(packed))
-        except TypeError as error:
-            raise UserError(
-                f"the arguments of {env} must be numbers, text, lists or dicts: {error}."
-            ) from None
-        return cls(packed, files, fingerprint(env, arguments))
+    def of(cls, env: str, arguments: Mapping[str, Any], outputs: Collection[Path] = ()) -> "Recipe":
+        """Reads the files now, but not the `outputs` of the task. `env` is a resolved id."""
+        files, origins = dict[str, bytes](), dict[str, tuple[Any, Path]]()
+
+        def pack(name: str, value: Any) -> Any:
+            if (main := named_file(name, value)) is None or main in outputs:
+                return value
+            paths = with_dependencies(main)
+            if sum(path.stat().st_size for path in paths) + sum(map(len, files.values())) > MAX_FILE_BYTES:
+                raise UserError(
+                    f"{name}={value}: a task's files travel with its policies, and are limited to "
+                    f"{MAX_FILE_BYTES // 2**20} MB. Give larger ones to gymnasium.register in a module."
+                )
+            contents = {path: _read(path) for path in paths}
+            rooted = any(_ABSOLUTE.search(text) for path, text in contents.items() if is_xml(path))
+            base = "/" if rooted else os.path.commonpath([path.parent for path in paths])
+            files.update({f"{name}/{path.relative_to(base)}": text for path, text in contents.items()})
+            origins[entry := f"{name}/{main.relative_to(base)}"] = value, main
+            return entry
+
+        packed = _map_leaves(pack, dict(sorted(arguments.items())))
+        return cls(packed, files, fingerprint(env, arguments), origins)
+
+    def without(self, outputs: Collection[Path]) -> "Recipe":
+        """Less the files that the task has written, which would also unsettle the fingerprint."""
+        if not outputs:
+            return self
+        written = {entry: said for entry, (said, path) in self.origins.items() if path in outputs}
+        arguments = _map_leaves(lambda _, value: written.get(value, value), self.arguments)
+        files = {entry: content for entry, content in self.files.items() if entry not in written}
+        return replace(self, arguments=arguments, files=files, fingerprint=None)
+
+    def is_outdated(self, env: str) -> bool:
+        """Whether the task is now registered with other arguments."""
+        return self.fingerprint is not None and self.fingerprint != fingerprint(env, self.unpacked)
 
     @functools.cached_property
     def unpacked(self) -> dict[str, Any]:
@@ -73,25 +89,25 @@ class Recipe:
         folder = Path(tempfile.mkdtemp(prefix=_UNPACKED))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         for name, content in self.files.items():
-            if _is_xml(Path(name)):
+            if is_xml(Path(name)):
                 content = _ABSOLUTE.sub(rb"\g<1>" + os.fsencode(folder / name.partition("/")[0]), content)
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
-        return {
-            name: str(folder / value) if isinstance(value, str) and value in self.files else value
-            for name, value in self.arguments.items()
-        }
+        return dict(
+            _map_leaves(lambda _, each: str(folder / each) if each in self.files else each, self.arguments)
+        )
 
     def arrays(self) -> dict[str, NDArray[Any]]:
-        arrays = {"fingerprint": np.array(self.fingerprint)} if self.fingerprint else {}
-        if self.arguments:
-            arrays["arguments"] = np.array(json.dumps(self.arguments))
-        return arrays | {f"files/{name}": np.frombuffer(text, np.uint8) for name, text in self.files.items()}
+        return {
+            "arguments": np.array(typed_json.dumps(self.arguments)),
+            "fingerprint": np.array(self.fingerprint or ""),
+            **{f"files/{name}": np.frombuffer(text, np.uint8) for name, text in self.files.items()},
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "Recipe":
-        """Raises ValueError for arrays that do not fit."""
-        arguments = json.loads(str(arrays["arguments"])) if "arguments" in arrays else {}
+        """Raises KeyError for a missing array, and ValueError for one that does not fit."""
+        arguments = typed_json.loads(str(arrays["arguments"]))
         if not isinstance(arguments, dict):
             raise ValueError("'arguments' must be a JSON object")
         files = {
@@ -103,7 +119,33 @@ class Recipe:
             path = PurePosixPath(name)
             if path.is_absolute() or ".." in path.parts or len(path.parts) < 2 or str(path) != name:
                 raise ValueError(f"the file name {name!r} leads out of its folder")
-        return cls(arguments, files, str(arrays["fingerprint"]) if "fingerprint" in arrays else None)
+        return cls(arguments, files, str(arrays["fingerprint"]) or None)
+
+
+def _map_leaves(
+    change: Callable[[str, Any], Any],
+    value: Any,
+    place: str = "",
+    key: Callable[[Any], Any] = lambda key: key,
+) -> Any:
+    """Through dicts, lists and tuples. `change` gets each value with its place, such as `files.0`."""
+    if isinstance(value, dict):
+        places = {name: f"{place}.{index}" if place else name for index, name in enumerate(value)}
+        return {key(name): _map_leaves(change, item, places[name], key) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(
+            _map_leaves(change, item, f"{place}.{index}", key) for index, item in enumerate(value)
+        )
+    return change(place, value)
+
+
+def named_files(env: str, arguments: Mapping[str, Any]) -> list[Path]:
+    """All that the arguments name, the registered ones included."""
+    found: list[Path | None] = []
+    _map_leaves(
+        lambda *leaf: found.append(named_file(*leaf)), {**names.specification(env).kwargs, **arguments}
+    )
+    return [path for main in found if main for path in with_dependencies(main)]
 
 
 def fingerprint(env: str, arguments: Mapping[str, Any]) -> str | None:
@@ -111,8 +153,8 @@ def fingerprint(env: str, arguments: Mapping[str, Any]) -> str | None:
 
     It does not depend on where the files lie. A task that Gymnasium or we ship has none without arguments.
     """
-    from threepoint.tasks import names
-
+    # The key 1 is not the key "1".
+    arguments = _map_leaves(lambda _, value: value, dict(arguments), key=_marked_unless_text)
     facts: dict[str, Any] = {"arguments": dict(arguments)}
     if not names.is_stock(env):
         spec = names.specification(env)
@@ -126,6 +168,10 @@ def fingerprint(env: str, arguments: Mapping[str, Any]) -> str | None:
     return _digest(json.dumps(_canonical(facts)).encode())
 
 
+def _marked_unless_text(key: Any) -> str:
+    return key if isinstance(key, str) else f"<{key!r}>"
+
+
 def named_file(name: str, value: object) -> Path | None:
     """The file that an argument names, if it names one."""
     if not isinstance(value, str | Path) or not re.search(r"/|\.\w+$", str(value)):
@@ -134,8 +180,6 @@ def named_file(name: str, value: object) -> Path | None:
     exists = os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises for a long text)
     if name != "xml_file":
         return path if exists else None
-    import gymnasium
-
     # Gymnasium takes a name that starts with none of these for one of its own models.
     stock = Path(gymnasium.__file__).parent / "envs" / "mujoco" / "assets" / value
     if isinstance(value, str) and not value.startswith((".", "/", "~")) and stock.is_file():
@@ -147,24 +191,10 @@ def named_file(name: str, value: object) -> Path | None:
     return path if exists else None
 
 
-def _with_dependencies(main: Path) -> list[Path]:
-    """The file; and for an MJCF model also what it includes, and its meshes, textures and the like."""
-    if not (_is_xml(main) and b"<mujoco" in _read(main)):
-        return [main]
-    import mujoco
-
-    try:
-        found = mujoco.mju_getXMLDependencies(str(main))
-    except (mujoco.FatalError, ValueError) as error:
-        raise UserError(f"cannot read the model {main}: {' '.join(str(error).split())}") from None
-    paths = {Path(os.path.normpath(path)) for path in found} - {main}
-    return [main, *sorted(path for path in paths if path.is_file())]  # making the task names a missing one
-
-
 def _canonical(value: Any, name: str = "", depth: int = 0) -> Any:
     """JSON that is equal for equal values in any process, with the content of a file for its name."""
     if main := named_file(name, value):
-        return [_file_digest(path) for path in _with_dependencies(main)]
+        return [_file_digest(path) for path in listed_by_mujoco(main)]
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float) and value.is_integer():
@@ -195,10 +225,6 @@ def _canonical(value: Any, name: str = "", depth: int = 0) -> Any:
     return [type(value).__qualname__, _canonical(fields, depth=depth + 1)]
 
 
-def _is_xml(path: Path) -> bool:
-    return path.suffix.lower() in (".xml", ".mjcf", ".urdf")
-
-
 def _read(path: Path) -> bytes:
     try:
         return path.read_bytes()
@@ -207,7 +233,7 @@ def _read(path: Path) -> bytes:
 
 
 def _file_digest(path: Path) -> str:
-    return _digest(_ROOT.sub(b"", _read(path)) if _is_xml(path) else _read(path))
+    return _digest(_ROOT.sub(b"", _read(path)) if is_xml(path) else _read(path))
 
 
 def _digest(content: bytes) -> str:

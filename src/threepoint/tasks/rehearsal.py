@@ -1,4 +1,4 @@
-"""Plays a task before any work is done, to find what is wrong with it and how its episodes end.
+"""Trial episodes before any training, to find what is wrong with a task and how its episodes end.
 
 Gymnasium's own checker would refuse tasks that train well, such as one whose observations leave their bounds.
 """
@@ -7,16 +7,16 @@ import contextlib
 import itertools
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from gymnasium import Wrapper
+from gymnasium.wrappers import NormalizeObservation, NormalizeReward
 
 from threepoint.errors import UserError
+from threepoint.tasks.environment import Environment
 from threepoint.tasks.spaces import Array
 from threepoint.user_code import describe, prints_to_stderr
-
-if TYPE_CHECKING:
-    from threepoint.tasks.task import Task
 
 # A task without a time limit that has not ended by then is taken never to end.
 LONGEST_EPISODE = 100_000
@@ -33,17 +33,33 @@ class TaskCrashed(UserError):
     """The task's own code raised, which may be the fault of the machine or of the moment."""
 
 
-def takes_large_seeds(task: "Task") -> bool:
-    """Ours have 63 bits, and `numpy.random.seed` or a simulator in C may take only 32."""
-    try:
-        with prints_to_stderr():
-            task.env.reset(seed=2**63 - 1)
-    except Exception:
+def refuse_untrainable(task: Environment, clip: bool) -> None:
+    """Tasks that would train without an error, but to a policy that means nothing."""
+    layer: Any = task.env
+    while isinstance(layer, Wrapper):
+        if isinstance(layer, NormalizeObservation | NormalizeReward) and layer.update_running_mean:
+            raise UserError(
+                f"{task.id} cannot be trained inside {type(layer).__name__}: the wrapper's statistics "
+                "outlive an episode, and are not stored with the policy. Remove it: we normalise already."
+            )
+        layer = layer.env
+    unlimited = np.flatnonzero(~(task.low < task.high))
+    if clip and len(unlimited) and hasattr(getattr(layer, "model", None), "nu"):
+        raise UserError(
+            f"{task.id} cannot be trained with clip: actuator {unlimited[0]} has no ctrlrange, so "
+            "Gymnasium gives it the range [0, 0], and would clip its action to 0. Give it a ctrlrange, or "
+            "set clip=false."
+        )
+
+
+def differ(sample: Array | None, other: Array | None) -> bool:
+    """Whether two samples show that they are of different tasks."""
+    if sample is None or other is None:
         return False
-    return True
+    return sample.shape != other.shape or not np.allclose(sample, other, 1e-4, equal_nan=True)
 
 
-def repeatable_sample(task: "Task") -> Array | None:
+def repeatable_sample(task: Environment) -> Array | None:
     """Each seed is played twice, with another between, since an episode may leak into the next."""
     with _blamed_on(task):
         plays = [list(itertools.islice(_play(task, seed, 0.5), _STEPS + 1)) for seed in _SEEDS * 2]
@@ -58,7 +74,7 @@ def repeatable_sample(task: "Task") -> Array | None:
     return numbers(first, _SAMPLED_READINGS) if repeats else None
 
 
-def longest_episode(task: "Task") -> int | None:
+def longest_episode(task: Environment) -> int | None:
     """Of an idle and of a random policy. None if either would go on for ever."""
     lengths = []
     with _blamed_on(task):
@@ -70,7 +86,7 @@ def longest_episode(task: "Task") -> int | None:
     return max(lengths)
 
 
-def _play(task: "Task", seed: int, deviation: float) -> Iterator[tuple[Array, float]]:
+def _play(task: Environment, seed: int, deviation: float) -> Iterator[tuple[Array, float]]:
     """The observation and the reward at the reset and after each step."""
     random, (middle, half_width) = np.random.default_rng(seed), task.outputs.frame()
     result = task.reset(seed)
@@ -90,7 +106,7 @@ def _play(task: "Task", seed: int, deviation: float) -> Iterator[tuple[Array, fl
         ended = terminated or truncated
 
 
-def _observation(task: "Task", observation: Any, source: str) -> Array:
+def _observation(task: Environment, observation: Any, source: str) -> Array:
     with contextlib.suppress(TypeError, ValueError, LookupError):
         if observation is not None and len(vector := task.observe(observation)) == task.observations:
             return vector
@@ -110,19 +126,19 @@ class _Breach(Exception):
 
 
 @contextlib.contextmanager
-def _blamed_on(task: "Task") -> Iterator[None]:
+def _blamed_on(task: Environment) -> Iterator[None]:
     try:
         with prints_to_stderr():
             yield
     except _Breach as breach:
         raise UserError(f"{task.id} cannot be trained: {breach}.") from None
-    except Exception as error:  # the user's environment may raise anything
+    except (Exception, SystemExit) as error:  # the user's environment may raise anything
         if cause := _cause_behind_wrappers(task, error):
             raise UserError(f"{task.id} cannot be trained: {cause}.") from error
         raise TaskCrashed(f"{task.id} failed in a trial episode ({describe(error)}).") from error
 
 
-def _cause_behind_wrappers(task: "Task", error: Exception) -> str | None:
+def _cause_behind_wrappers(task: Environment, error: BaseException) -> str | None:
     """Gymnasium's wrappers stumble over an old interface before we can see it."""
     if isinstance(error, TypeError) and re.search("unexpected keyword argument '(seed|options)'", str(error)):
         return "its reset must be reset(self, *, seed=None, options=None), and call super().reset(seed=seed)"

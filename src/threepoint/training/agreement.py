@@ -1,50 +1,47 @@
 """Whether a policy earns the same on the lanes as in MuJoCo itself."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from threepoint.simulation import LANES, MUJOCO
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.policy import Array, Policy
+from threepoint.tasks.task import Task
 
 EPISODES = 30
-_FALSE_ALARMS = 0.001
+LEVEL = 0.001
 _ROUNDING = 1e-6  # of a return, for a task whose episodes are all alike
 
 
 class Agreement(NamedTuple):
-    """Gaits are chaotic, so two exact engines part within an episode, and only their means can agree."""
+    """Gaits are chaotic, so two exact engines part within an episode, and only the distributions agree."""
 
     on_lanes: Array
     in_mujoco: Array
 
     @classmethod
-    def of(cls, policy: Policy, seeds: list[int], threads: int = 1) -> "Agreement":
-        return cls(*(returns_on(name, policy, seeds, threads) for name in (LANES, MUJOCO)))
+    def of(cls, task: Task, policy: Policy, seeds: list[int], threads: int = 1) -> "Agreement":
+        return cls(*(returns_on(name, task, policy, seeds, threads) for name in (LANES, MUJOCO)))
 
     @property
     def holds(self) -> bool:
-        """By Student's test, two-sided."""
-        allowed = stdtrit(len(self.on_lanes) - 1, 1 - _FALSE_ALARMS / 2) * math.hypot(
-            *map(standard_error, self)
-        )
-        gap = abs(self.on_lanes.mean() - self.in_mujoco.mean())
-        return bool(gap <= allowed + _ROUNDING * abs(self.in_mujoco.mean()))
+        """By Mann and Whitney's test of ranks. One wild return would blind a test of means."""
+        from scipy.stats import mannwhitneyu
+
+        return bool(np.allclose(*self, rtol=_ROUNDING) or mannwhitneyu(*self).pvalue >= LEVEL)
 
     def __str__(self) -> str:
-        lanes, mujoco = (f"{returns.mean():,.2f} ± {standard_error(returns):,.2f}" for returns in self)
-        verdict = (
-            "agrees with the lanes within chance" if self.holds else "differs from the lanes beyond chance"
+        lanes, mujoco = (
+            f"median {np.median(each):,.2f}, from {each.min():,.2f} to {each.max():,.2f}" for each in self
         )
-        return f"{verdict} ({mujoco}, against {lanes}, over {len(self.on_lanes)} episodes)"
+        verdict = "agrees with the lanes" if self.holds else "differs from the lanes"
+        return f"{verdict} over {len(self.on_lanes)} episodes ({mujoco}; on the lanes {lanes})"
 
 
-def returns_on(name: str, policy: Policy, seeds: list[int], threads: int) -> Array:
-    with Engine(policy.make_task(), threads, name) as engine:
+def returns_on(name: str, task: Task, policy: Policy, seeds: list[int], threads: int) -> Array:
+    with Engine(task, threads, name) as engine:
         return np.array([episode.total for episode in engine.run(Batch([policy] * len(seeds), seeds))])
 
 

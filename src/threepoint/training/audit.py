@@ -1,6 +1,5 @@
-"""Checks a stored run by simulating parts of it again."""
+"""`threepoint verify`: checks a stored run by simulating it again, in part or in full."""
 
-import logging
 import math
 import tempfile
 from collections.abc import Iterator
@@ -14,22 +13,26 @@ from pydantic import ValidationError
 
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.methods.settings import revisions, settings_object
 from threepoint.runs.curve import Row
-from threepoint.runs.job import IDENTITY, SOURCE, Job, engine_of, revisions
-from threepoint.runs.packed import load_policy
+from threepoint.runs.edits import edited
+from threepoint.runs.job import Job
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.provenance import provenance
-from threepoint.runs.record import POLICY, RECORD, read_curve, read_record
+from threepoint.runs.record import RECORD, read_curve, read_record
 from threepoint.simulation import LANES
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.training.agreement import EPISODES, Agreement
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
-from threepoint.training.loop import task_of, train
+from threepoint.training.inputs import Inputs
+from threepoint.training.loop import task_of
+from threepoint.training.run import Run
 from threepoint.training.seeds import evaluation_seeds, streams
+from threepoint.user_code.sources import Accesses
 
-_REPLAYED_STEPS = 50_000
-
-log = logging.getLogger(__name__)
+# Unless all is asked for, a run that took longer than this is replayed only so far.
+REPLAYED_SECONDS = 30
 
 
 class Check(NamedTuple):
@@ -39,66 +42,56 @@ class Check(NamedTuple):
 
 
 class Audit:
-    def __init__(self, folder: Path, threads: int = 1) -> None:
+    def __init__(self, folder: Path, threads: int = 1, whole: bool = False) -> None:
         record = read_record(folder)
         if record is None:
             raise UserError(f"{folder} holds no finished run: it has no {RECORD}.")
         try:
-            self._job = Job(**{key: record[key] for key in (*IDENTITY, "budget")}, engine=engine_of(record))
-            self._settings = self._job.method_settings()
-        except (KeyError, TypeError, ValidationError):
+            self._settings = settings_object(record["method"], record["settings"])
+        except (KeyError, ValidationError):
             raise UserError(f"{folder / RECORD} has a method or settings that this version lacks.") from None
-        METHODS[self._job.method].check_installed()
-        self._record, self._threads = record, threads
-        self._engine = self._engine_here = engine_of(record)
-        self._rows, self._policy = read_curve(folder), load_policy(folder / POLICY)
+        METHODS[record["method"]].check_installed()
+        self._record, self._threads, self._whole = record, threads, whole
+        self._rows, self._policy = read_curve(folder), load_policy(folder)
         # From the policy's own copies of the task's files, which may since have changed or gone.
-        self._job = replace(self._job, task_arguments=self._policy.recipe.unpacked)
-        if self._policy.task_has_changed():
+        self._job = replace(Job.of(record), task_arguments=self._policy.recipe.unpacked)
+        if self._policy.recipe.is_outdated(self._job.env):
             raise UserError(
                 f"{folder} cannot be verified: {self._job.env} is now registered with other arguments."
             )
-        if self._job.settings.get(SOURCE) != revisions(self._job.method).get(SOURCE):
-            log.warning("The source of %s has changed since this run was made.", self._job.method)
-
-    def obstacles(self) -> list[str]:
-        """What differs between then and now. Gaits are chaotic, so any of it may change every number."""
-        here = provenance(METHODS[self._job.method].libraries)
-        now = _conditions(here) | revisions(self._job.method)
-        found: set[str] = set()
-        with closing(task_of(self._job)) as task:
-            found |= set(filter(None, [task.check()]))
-        if self._engine_here != self._engine:
-            found.add(f"the engine was {self._engine} and is {self._engine_here}")
-        for machine in (self._record, *self._record.get("earlier_machines", [])):
-            then = _conditions(machine) | self._job.settings
-            found |= {
-                f"{key} was {then.get(key)} and is {now[key]}" for key in now if then.get(key) != now[key]
-            }
-        return sorted(found)
+        #: What differs between then and now. Gaits are chaotic, so any of it may change every number.
+        self.obstacles = [
+            *differing_conditions(record),
+            *(f"{name} has been edited" for name in edited(record["sources"])),
+        ]
+        self.agreement: Agreement | None = None  # once `checks` is done, for a run of the lanes
 
     def checks(self) -> Iterator[Check]:
-        with closing(task_of(self._job)) as task:
-            task.check()
         record, stream = self._record, streams(self._job.seed).evaluation
-        seeds = evaluation_seeds(stream, self._settings.curve_episodes)
-        yield self._check_return("The policy's return on the curve", record.get("policy_return"), seeds)
-        if (reached := record.get("episodes_to_threshold")) is not None:
-            seeds = evaluation_seeds(stream, CONFIRMATION_EPISODES, reached)
-            yield self._check_return("The confirmed return", record["confirmed_return"], seeds)
-        yield self._check_start()
+        inputs = Inputs(self._job, None, Accesses())
+        with closing(task_of(self._job)) as task:
+            self.obstacles += filter(None, [task.check()])
+            with Engine(task, self._threads, record["engine"]) as engine:
+                if engine.name != record["engine"]:
+                    self.obstacles.append(f"the engine was {record['engine']} and is {engine.name}")
+                training = self._check_training(engine, inputs)  # first, while the task is as fresh as it was
+                seeds = evaluation_seeds(stream, self._settings.curve_episodes)
+                yield self._check_return(
+                    "The policy's return on the curve", record["policy_return"], seeds, engine
+                )
+                if (reached := record["episodes_to_threshold"]) is not None:
+                    seeds = evaluation_seeds(stream, CONFIRMATION_EPISODES, reached)
+                    yield self._check_return(
+                        "The confirmed return", record["confirmed_return"], seeds, engine
+                    )
+                yield training
+            if engine.name == LANES:
+                self.agreement = Agreement.of(
+                    task, self._policy, evaluation_seeds(stream, EPISODES), self._threads
+                )
 
-    def agreement(self) -> Agreement | None:
-        """After `checks`. None unless the lanes made the run, and can play it here."""
-        if not self._engine == self._engine_here == LANES:
-            return None
-        seeds = evaluation_seeds(streams(self._job.seed).evaluation, EPISODES)
-        return Agreement.of(self._policy, seeds, self._threads)
-
-    def _check_return(self, what: str, recorded: float | None, seeds: list[int]) -> Check:
-        with Engine(task_of(self._job), self._threads, self._engine) as engine:
-            self._engine_here = engine.name
-            episodes = list(engine.run(Batch([self._policy] * len(seeds), seeds)))
+    def _check_return(self, what: str, recorded: float | None, seeds: list[int], engine: Engine) -> Check:
+        episodes = list(engine.run(Batch([self._policy] * len(seeds), seeds)))
         unstable = any(episode.unstable for episode in episodes)
         if unstable or recorded is None:
             detail = f"recorded {recorded or 'unstable'}, now {'unstable' if unstable else 'stable'}"
@@ -108,22 +101,46 @@ class Audit:
         detail = f"recorded {recorded:,.2f}, now {mean:,.2f} ± {error:,.2f} over {len(returns)} episodes"
         return Check(what, mean == recorded, detail)
 
-    def _check_start(self) -> Check:
-        rows = [row for index, row in enumerate(self._rows) if index < 2 or row.env_steps <= _REPLAYED_STEPS]
-        job, what = self._job, f"The first {rows[-1].episodes:,} episodes of training"
+    def _check_training(self, engine: Engine, inputs: Inputs) -> Check:
+        share = math.inf if self._whole else REPLAYED_SECONDS / max(self._record["seconds"], 1e-3)
+        steps, total = share * self._record["env_steps"], self._record["episodes"]
+        rows = [row for index, row in enumerate(self._rows) if index < 2 or not row.env_steps > steps]
+        whole = len(rows) == len(self._rows)
+        what = (
+            f"All {total:,} episodes of training"
+            if whole
+            else f"The first {rows[-1].episodes:,} of {total:,} episodes of training"
+        )
         # Without a threshold nothing is confirmed, which saves time and changes no row.
-        settings = job.settings | {"threshold": None}
+        job = replace(
+            self._job, settings=self._job.settings | {"threshold": None}, budget=max(rows[-1].episodes, 1)
+        )
         with tempfile.TemporaryDirectory() as scratch:
-            replay = replace(job, settings=settings, budget=max(rows[-1].episodes, 1))
-            train(replay, Path(scratch), self._threads)
-            replayed: list[Row | None] = [*read_curve(Path(scratch)), *[None] * len(rows)]
+            run = Run(job, Path(scratch), engine, lambda *_: None, {}, inputs)
+            run.complete()
+        replayed: list[Row | None] = [*run.evaluator.rows, *[None] * len(rows)]
         for stored, again in zip(rows, replayed, strict=False):
             if repr(stored) != repr(again):  # as text, where NaN equals NaN
                 return Check(what, False, f"the curves part at {stored.episodes:,} episodes")
-        return Check(what, True, f"{len(rows)} rows of the curve")
+        rest = "" if whole else "; the rest is not checked, unless you add --all"
+        return Check(what, True, f"{len(rows)} of the curve's {len(self._rows)} rows{rest}")
+
+
+def differing_conditions(record: dict[str, Any]) -> list[str]:
+    """The processor, library versions and revisions that are not those which made a run."""
+    now = _conditions(provenance(METHODS[record["method"]].libraries)) | revisions(record["method"])
+    then = [_conditions(machine) | record["settings"] for machine in (record, *record["earlier_machines"])]
+    return sorted(
+        {
+            f"{key} was {was.get(key)} and is {now[key]}"
+            for was in then
+            for key in now
+            if was.get(key) != now[key]
+        }
+    )
 
 
 def _conditions(machine: dict[str, Any]) -> dict[str, Any]:
     """Our own version is left out: the revisions say whether our behaviour has changed."""
-    versions = {name: value for name, value in machine.get("versions", {}).items() if name != "threepoint"}
-    return {"the processor": machine.get("processor"), **versions}
+    versions = {name: value for name, value in machine["versions"].items() if name != "threepoint"}
+    return {"the processor": machine["processor"], **versions}

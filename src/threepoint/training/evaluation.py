@@ -30,6 +30,7 @@ class Evaluator:
         self._simulate, self._stream, self._threshold = simulate, stream, threshold
         self._curve_seeds = evaluation_seeds(stream, curve_episodes)
         self.rows: list[Row] = []
+        self._stored_rows: list[list[float]] = []
         self.episodes = 0
         self.episodes_to_threshold: int | None = None
         self.confirmed_return: float | None = None
@@ -45,9 +46,8 @@ class Evaluator:
             self._last = policy
             if self.episodes_to_threshold is None:
                 self._consider(policy, mean, counter.episodes)
-        self.rows.append(
-            Row(iteration, counter.episodes, counter.env_steps, counter.perturbed_steps / 1000, mean)
-        )
+        self.rows.append(Row(iteration, **counter.spent(), eval_return=mean))
+        self._stored_rows.append([*self.rows[-1]])
 
     def _consider(self, policy: Policy, mean: float, spent: int) -> None:
         if self._threshold is not None and mean >= self._threshold:
@@ -75,7 +75,7 @@ class Evaluator:
 
     def state(self) -> dict[str, Any]:
         return {
-            "rows": list(self.rows),
+            "rows": list(self._stored_rows),
             "episodes": self.episodes,
             "episodes_to_threshold": self.episodes_to_threshold,
             "confirmed_return": self.confirmed_return,
@@ -85,7 +85,7 @@ class Evaluator:
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.rows = [Row(*row) for row in state["rows"]]
+        self.rows, self._stored_rows = [Row(*row) for row in state["rows"]], state["rows"]
         self.episodes, self.kept_return = state["episodes"], state["kept_return"]
         self.episodes_to_threshold = state["episodes_to_threshold"]
         self.confirmed_return = state["confirmed_return"]

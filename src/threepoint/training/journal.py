@@ -5,6 +5,7 @@ the same batches, and gets the finished episodes back without simulating them.
 """
 
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from typing import Any
 
 from threepoint.simulation.episode import Batch, Episode, Trajectory
@@ -21,16 +22,24 @@ class Journal:
         for episode in self._run(batch.part(len(finished))):
             finished.append(episode)
             self._after_episode()
-        return list(finished)
+        # The method may change a trajectory in place, and a checkpoint needs it as it was.
+        return [
+            each._replace(trajectory=deepcopy(each.trajectory)) if each.trajectory else each
+            for each in finished
+        ]
 
     def clear(self) -> None:
         self._batches = {}
 
     def state(self) -> dict[str, Any]:
-        return dict(self._batches)
+        return {name: [*map(_fields, batch)] for name, batch in self._batches.items()}
 
     def restore(self, state: dict[str, Any]) -> None:
         self._batches = {name: [_episode(fields) for fields in batch] for name, batch in state.items()}
+
+
+def _fields(episode: Episode) -> list[Any]:
+    return [[*field] if isinstance(field, tuple) else field for field in episode]
 
 
 def _episode(fields: list[Any]) -> Episode:

@@ -1,52 +1,44 @@
-"""Trains as a process of its own: with progress, within its threads, and stopping in good order."""
+"""Training as a command does it: with progress, and stopping in good order on a signal."""
 
 import contextlib
 import os
-import signal
 from pathlib import Path
 from typing import Any
 
 from threepoint.runs.job import Job
+from threepoint.simulation.counter import Counter
 from threepoint.training.progress import Progress
-
-# A workflow's job may find the job of a killed workflow still saving its work.
-_SUPERVISED_PATIENCE = 60
+from threepoint.user_code.process import noting_signals
 
 
-def train_in_this_process(job: Job, folder: Path, threads: int, supervised: bool = False) -> dict[str, Any]:
-    """Raises KeyboardInterrupt once saved, on a signal to stop or, if `supervised`, on its parent's death."""
-    for pool in ("OMP", "OPENBLAS", "MKL"):  # for the libraries that a method loads later
+def single_threaded_libraries() -> None:
+    """For those that are loaded from now on. Their pools would only compete with the other runs."""
+    for pool in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{pool}_NUM_THREADS"] = "1"
+
+
+def train_with_progress(job: Job, folder: Path, threads: int, patience: float = 0) -> dict[str, Any]:
+    """On a signal to stop, it saves the run and raises KeyboardInterrupt."""
     from threepoint.training.loop import train
 
-    job.require_current()
-    parent, signals = os.getppid(), []
-
-    def request_stop(number: int, frame: object) -> None:
-        # Only noted: an exception here could fall between two halves of a checkpoint.
-        signals.append(number)
-        if signals.count(signal.SIGINT) > 1:
-            os._exit(130)
-
-    def watch(episodes: int, latest_return: float | None, steps: int) -> None:
-        if signals or (supervised and os.getppid() != parent):
+    def watch(counter: Counter, latest_return: float | None) -> None:
+        if signals:  # raised here, since a handler's exception could fall between two halves of a checkpoint
             raise KeyboardInterrupt
-        progress(episodes, latest_return, steps)
+        if progress.is_due():
+            note = f"{counter.episodes:,} episodes" + (
+                "" if latest_return is None else f", return {latest_return:,.1f}"
+            )
+            progress.show(job.share_done(counter.spent()), note)
 
-    with contextlib.ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-                stack.callback(signal.signal, number, signal.signal(number, request_stop))
-        progress = Progress(f"{job.env} {job.method}", job.budget, job.max_steps)
-        stack.callback(progress.close)
-        return train(job, folder, threads, watch, _SUPERVISED_PATIENCE if supervised else 0)
+    with noting_signals() as signals, contextlib.closing(Progress(f"{job.env} {job.method}")) as progress:
+        return train(job, folder, threads, watch, patience)
 
 
 def outcome(record: dict[str, Any]) -> str:
     text = _verdict(record)
-    if gaps := record.get("episodes_with_gaps"):
+    if gaps := record["episodes_with_gaps"]:
         text += f" {gaps:,} episodes had NaN or infinite readings, for which the policy took their mean."
-    if unstable := record.get("unstable_episodes"):
+    if unstable := record["unstable_episodes"]:
         text += f" {unstable:,} episodes broke down (NaN, or an unstable simulation)."
     return text
 

@@ -1,60 +1,57 @@
-"""A progress bar on a terminal, and plain lines anywhere else."""
+"""Progress with the time left: one line that updates on a terminal, and occasional lines anywhere else."""
 
-import logging
+import math
 import sys
 import time
-from typing import NoReturn
+from datetime import timedelta
+from typing import Any
 
-from tqdm import tqdm
-
-_LOG_SECONDS = 10.0
-
-log = logging.getLogger(__name__)
+_REDRAW_SECONDS = 0.1
 
 
 class Progress:
-    def __init__(self, title: str, total: int, max_steps: int | None = None) -> None:
-        self._title, self._total, self._max_steps = title, total, max_steps
-        self._bar: tqdm[NoReturn] | None = None
-        self._first: tuple[float, int, int] | None = None
-        self._logged_at = -_LOG_SECONDS
-        self._terminal = sys.stderr.isatty()
+    def __init__(self, title: str, log_seconds: float = 10.0) -> None:
+        self._title, self._terminal = title, sys.stderr.isatty()
+        self._interval = _REDRAW_SECONDS if self._terminal else log_seconds
+        self._first: tuple[float, float] | None = None
+        self._shown_at = -math.inf
+        self._bar: Any = None
 
-    def __call__(self, episodes: int, latest_return: float | None, steps: int = 0) -> None:
-        now = time.monotonic()
-        if not self._terminal and now - self._logged_at < _LOG_SECONDS:
-            return
-        details = "" if latest_return is None else f", return {latest_return:,.1f}"
-        if (seconds := self._seconds_left(now, episodes, steps)) is not None:
-            details += f", {tqdm.format_interval(seconds)} left"
+    def is_due(self) -> bool:
+        return time.monotonic() - self._shown_at >= self._interval
+
+    def show(self, share: float, note: str) -> None:
+        """The time left follows the pace since the first call, so it also suits work that was resumed."""
+        now = self._shown_at = time.monotonic()
+        began, first = self._first = self._first or (now, share)
+        if first < share < 1:
+            note += f", {duration((1 - share) * (now - began) / (share - first))} left"
         if self._terminal:
-            self._draw(episodes, details)
+            self._draw(share, note)
         else:
-            self._logged_at = now
-            log.info("%s: %s/%s episodes%s", self._title, f"{episodes:,}", f"{self._total:,}", details)
+            print(f"{self._title}: {share:.0%}, {note}", file=sys.stderr, flush=True)
 
-    def _seconds_left(self, now: float, episodes: int, steps: int) -> float | None:
-        """Until the first of the two limits, at the pace since this process began."""
-        started, first_episodes, first_steps = self._first = self._first or (now, episodes, steps)
-        limits = [(self._total, episodes, first_episodes), (self._max_steps, steps, first_steps)]
-        return min(
-            (
-                max(limit - spent, 0) * (now - started) / (spent - first)
-                for limit, spent, first in limits
-                if limit is not None and spent > first
-            ),
-            default=None,
-        )
+    def _draw(self, share: float, note: str) -> None:
+        from rich import progress
+        from rich.console import Console
 
-    def _draw(self, episodes: int, details: str) -> None:
-        if self._bar is None:  # only now is it known where a resumed run stands
-            layout = "{desc} {bar} {n:,}/{total:,} episodes{postfix}"
-            self._bar = tqdm(
-                desc=self._title, total=self._total, initial=episodes, bar_format=layout, leave=False
+        if self._bar is None:
+            title, details = (
+                progress.TextColumn(f"{{task.{key}}}", markup=False)
+                for key in ("description", "fields[note]")
             )
-        self._bar.set_postfix_str(details.removeprefix(", "), refresh=False)
-        self._bar.update(episodes - self._bar.n)
+            columns = title, progress.BarColumn(20), progress.TaskProgressColumn(), details
+            self._bar = progress.Progress(
+                *columns, console=Console(stderr=True), transient=True, auto_refresh=False
+            )
+            self._bar.add_task(self._title, total=1, note="")
+            self._bar.start()
+        self._bar.update(self._bar.task_ids[0], completed=share, note=note, refresh=True)
 
     def close(self) -> None:
         if self._bar is not None:
-            self._bar.close()
+            self._bar.stop()
+
+
+def duration(seconds: float) -> str:
+    return str(timedelta(seconds=round(min(seconds, 1e12))))

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from tqdm import tqdm
+from rich.console import Console
+from rich.progress import track
 
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Policy
@@ -32,11 +33,13 @@ def render(
     """Film up to `seconds` of an episode in real time, `size` pixels high, and return the whole episode."""
     with drafting(out) as draft, working_backend() as backend, prints_to_stderr():
         # Only now, because MuJoCo settles on a backend when it is imported.
+        from threepoint.simulation.actor import task_of_policy
         from threepoint.simulation.engine import Engine
         from threepoint.video.camera import Camera
 
         with (
-            Engine(policy.make_task()) as engine,
+            closing(task_of_policy(policy)) as task,
+            Engine(task) as engine,
             closing(Camera(engine.task, size, bool(backend))) as camera,
         ):
             (episode,) = engine.run(Batch([policy], [seed], record=True))
@@ -46,10 +49,11 @@ def render(
             if seconds is not None and seconds < states * step:
                 states = max(1, round(seconds / step))
             shown = islice(_replay(camera.task, episode, seed, policy.clip), 0, states, stride)
-            with tqdm(
-                shown, total=math.ceil(states / stride), unit="frame", leave=False, disable=None
-            ) as bar:
-                encode((camera.picture() for _ in bar), 1 / (step * stride), size, draft)
+            frames, console = math.ceil(states / stride), Console(stderr=True)
+            bar = track(
+                shown, "Frames", frames, console=console, transient=True, disable=not console.is_terminal
+            )
+            encode((camera.picture() for _ in bar), 1 / (step * stride), size, draft)
     return episode
 
 

@@ -19,7 +19,7 @@ def train(batch: str, threads: str) -> None:
 
 def gather(*folders: str) -> None:
     from threepoint.analysis.runs import write_tables
-    from threepoint.study.plan import Study
+    from threepoint.study.manifest import Study
     from threepoint.workflow import stamps
 
     for study in (Study.load(Path(folder)) for folder in folders):
@@ -36,14 +36,7 @@ def notebook(source: str, executed: str, html: str, folder: str) -> None:
     execute(Path(source), Path(executed), Path(html), folder)
 
 
-def paper(step: str) -> None:
-    from threepoint.report.build import STEPS
-    from threepoint.resources import ROOT
-
-    STEPS[step](ROOT)
-
-
 if __name__ == "__main__":
     collect_garbage_seldom()
-    job = {function.__name__: function for function in (train, gather, notebook, paper)}[sys.argv[1]]
+    job = {function.__name__: function for function in (train, gather, notebook)}[sys.argv[1]]
     sys.exit(report_errors(lambda: job(*sys.argv[2:])))

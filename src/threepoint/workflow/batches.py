@@ -1,7 +1,6 @@
-"""Shares runs out among jobs. A job takes seconds to start, so short runs go through one process together."""
+"""Shares runs out among jobs. A job takes seconds to start, so short runs share one."""
 
 import hashlib
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,12 +8,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from threepoint import typed_json
 from threepoint.errors import UserError
 from threepoint.runs.job import Job
 from threepoint.storage import check_format, write_whole
 from threepoint.study import cost
 
-FORMAT = 1
+FORMAT = 2
 # The endings of a batch's marker, for the rules `train` and `train_here`.
 DONE, DONE_HERE = ".done", ".done-here"
 
@@ -35,6 +35,7 @@ class Batch:
 
     runs: Sequence[Run]
     ending: str = DONE
+    earlier: int = 0  # jobs that had the same runs, one of which has been deleted since
 
     @property
     def jobs(self) -> list[Job]:
@@ -49,7 +50,7 @@ class Batch:
         tasks, methods = ([run.folder.parts[level] for run in self.runs] for level in (-4, -3))
         ks, seeds = sorted(job.repeats for job in self.jobs), sorted(job.seed for job in self.jobs)
         identity = " ".join(f"{run.folder} {run.job.digest}" for run in self.runs)
-        digest = hashlib.sha256(identity.encode()).hexdigest()[:8]
+        digest = hashlib.sha256(f"{identity} {self.earlier}".encode()).hexdigest()[:8]
         study = self.runs[0].folder.parents[4]
         return f"{study}/jobs/{_span(tasks)}/{_span(methods)}/k{_span(ks)}/seed{_span(seeds)}-{digest}"
 
@@ -57,16 +58,22 @@ class Batch:
     def marker(self) -> str:
         return self.stem + self.ending
 
+    def unused(self) -> "Batch":
+        """Under a name whose marker does not exist yet, or Snakemake would take the job for done."""
+        return replace(self, earlier=self.earlier + 1).unused() if Path(self.marker).exists() else self
+
     def save(self) -> None:
-        runs = [[str(folder), json.loads(job.to_json()), seconds] for folder, job, seconds in self.runs]
-        write_whole({Path(f"{self.stem}.json"): json.dumps({"format": FORMAT, "runs": runs}).encode()})
+        runs = [[str(folder), job.as_dict(), seconds] for folder, job, seconds in self.runs]
+        content = typed_json.dumps({"format": FORMAT, "earlier": self.earlier, "runs": runs})
+        write_whole({Path(f"{self.stem}.json"): content.encode()})
 
     @classmethod
     def load(cls, path: Path) -> "Batch":
         try:
-            stored = dict(json.loads(path.read_bytes()))
+            stored = dict(typed_json.loads(path.read_bytes()))
             check_format(stored.get("format"), FORMAT, path)
-            return cls([Run(Path(folder), Job(**job), seconds) for folder, job, seconds in stored["runs"]])
+            runs = [Run(Path(folder), Job.of(job), seconds) for folder, job, seconds in stored["runs"]]
+            return cls(runs, earlier=stored["earlier"])
         except (OSError, KeyError, TypeError, ValueError) as error:
             raise UserError(f"cannot read the job's list {path} ({error}). Run the study again.") from None
 

@@ -1,47 +1,39 @@
-"""Starts Snakemake for ./run, after reading the configs that Snakemake itself could not.
+"""Starts Snakemake for ./run: on all cores, and with the TRPO extra if the study needs it."""
 
-It passes them on as clean JSON copies, which also keeps a later edit from reaching jobs in a queue.
-"""
-
-import argparse
+import json
+import os
+import runpy
 import subprocess
 import sys
-from pathlib import Path
 
-from threepoint.config.sources import clean_copies, read_config
 from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
+from threepoint.study.files import read_config
 from threepoint.study.plan import plan_study
 from threepoint.study.tuning import plan_tuning
+from threepoint.workflow.call import CONFIG_VARIABLE, split_config
 from threepoint.workflow.startup import collect_garbage_seldom
 
 ONLY_LOOKING = {"-n", "--dry-run", "--dryrun", "--lint", "--dag", "--rulegraph", "--report", "-h", "--help"}
 
 
 def launch(arguments: list[str]) -> None:
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[])
-    parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
-    given, rest = parser.parse_known_args(arguments)
-
-    config = read_config(given.configfile, given.config)
-    cells = plan_study(config).cells
-    if "tune" in rest:
-        cells = [search.trials[0] for search in plan_tuning(config).searches]
+    files, assignments, rest = split_config(arguments)
+    config = read_config(files, assignments)
+    cells = (
+        [search.trials[0] for search in plan_tuning(config).searches]
+        if "tune" in rest
+        else plan_study(config).cells
+    )
     if not ONLY_LOOKING.intersection(rest) and any(cell.method == "trpo-nn" for cell in cells):
         _install_trpo()
-
     if not any(argument.startswith(("-c", "--cores", "-j", "--jobs", "--profile")) for argument in rest):
         rest = ["--cores", "all", *rest]
-
-    from snakemake.cli import main
-
-    files = clean_copies(config, given.config, Path(".snakemake", "configs"))
-    copies = ["--configfile", *map(str, files)] if files else []
-    assignments = ["--config", *given.config] if given.config else []
-    # Options go first and the Snakefile last, so that no list of values can swallow a target.
-    main([*copies, *assignments, "--snakefile", str(ROOT / "Snakefile"), *rest])
+    flags = [*(f"--configfile={file}" for file in files), *(f"--config={text}" for text in assignments)]
+    os.environ[CONFIG_VARIABLE] = json.dumps(flags)
+    sys.argv[1:] = ["--snakefile", str(ROOT / "Snakefile"), *rest]
+    runpy.run_module("snakemake", run_name="__main__")
 
 
 def _install_trpo() -> None:

@@ -1,7 +1,6 @@
 """Packs the finished runs of shipped studies into results/published, and brings their tables up to date."""
 
 import argparse
-import shutil
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,15 +9,17 @@ from typing import Any
 
 from threepoint.analysis.runs import gather
 from threepoint.analysis.thresholds import threshold_table
-from threepoint.config.sources import read_config, shipped_studies
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.resources import ROOT
 from threepoint.runs import packed
-from threepoint.runs.job import Job
+from threepoint.runs.job import LIMITS, Job
+from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import CURVE, POLICY, RECORD, finished_record, read_curve, read_record
 from threepoint.storage import write_whole
+from threepoint.study.files import read_config, shipped_studies
 from threepoint.study.limits import outcome_of
-from threepoint.study.plan import MANIFEST, Study, plan_study
+from threepoint.study.manifest import MANIFEST, Study
+from threepoint.study.plan import plan_study
 
 
 def shipped_study(name: str, folder: Path) -> Study:
@@ -32,7 +33,6 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
     """A published run gives way only to a longer one. The manifest lists the whole study, run or not."""
     study = shipped_study(source.resolve().name, root / "results" / "published" / source.resolve().name)
     jobs = study.runs()
-    _pack_folders(study.folder)
     outdated = {folder for folder in packed.packed_runs(study.folder) if _is_outdated(folder, jobs)}
     if outdated and not drop_outdated:
         raise UserError(
@@ -47,7 +47,7 @@ def publish(source: Path, root: Path = ROOT, drop_outdated: bool = False) -> str
             (jobs[folder].digest, jobs[folder].engine), source / folder.relative_to(study.folder)
         )
         if made not in outdated and (outcome := outcome_of(made, jobs[folder])):
-            if (outcome.record.get("commit") or "-dirty").endswith("-dirty"):
+            if (outcome.record["commit"] or "-dirty").endswith("-dirty"):
                 raise UserError(f"{made} was not made from a clean commit, so nobody could repeat it.")
             added[folder] = _whole_files(outcome.folder)
     packed.update(study.folder, added, outdated)
@@ -69,26 +69,14 @@ def committed_tables(study: Study) -> dict[Path, bytes]:
 
 
 def _is_outdated(folder: Path, jobs: Mapping[Path, Job]) -> bool:
-    return folder not in jobs or bool(jobs[folder].differences(read_record(folder) or {}))
+    record = read_record(folder)
+    return folder not in jobs or bool(record and jobs[folder].differences(record))
 
 
 def _whole_files(folder: Path) -> packed.Files:
     """Each is read as what it is first, so that no damaged file is published."""
-    read_record(folder), read_curve(folder), packed.load_policy(folder)
+    read_record(folder), read_curve(folder), load_policy(folder)
     return {name: packed.read_bytes(folder / name) for name in (CURVE, POLICY, RECORD)}
-
-
-def _pack_folders(study: Path) -> None:
-    """A study that was published with a folder for each run is packed as it is."""
-    runs = {path.parent: _whole_files(path.parent) for path in study.glob(f"runs/*/*/*/*/{RECORD}")}
-    if not runs:
-        return
-    packed.update(study, runs)
-    for folder in runs:
-        for name in (RECORD, CURVE, POLICY):
-            (folder / name).unlink()
-    if not any(path.is_file() for path in (study / "runs").rglob("*")):
-        shutil.rmtree(study / "runs")
 
 
 def _runs_to_share(published: Path) -> dict[tuple[str, str | None], Path]:
@@ -104,7 +92,7 @@ def _runs_to_share(published: Path) -> dict[tuple[str, str | None], Path]:
 def _jobs_that_make(job: Job, record: Mapping[str, Any]) -> list[Job]:
     """Whether a run would stop at the threshold matters only if it gets there."""
     stops = (True, False) if record["episodes_to_threshold"] is None else (record["stop_at_threshold"],)
-    limits = {"budget": record["budget"], "max_steps": record["max_steps"]}
+    limits = {key: record[key] for key, _ in LIMITS.values()}
     return [replace(job, **limits, stop_at_threshold=stop) for stop in stops]
 
 

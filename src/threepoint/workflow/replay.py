@@ -1,22 +1,24 @@
 """Plays each policy that reached its threshold on the lanes in MuJoCo itself, and tabulates both returns."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from threepoint.analysis.runs import RUN, read_table
-from threepoint.runs.job import engine_of
 from threepoint.runs.lock import lock
-from threepoint.runs.packed import load_policy
+from threepoint.runs.policy_file import load_policy
 from threepoint.simulation import LANES, MUJOCO
+from threepoint.simulation.actor import task_of_policy
 from threepoint.storage import write_whole
 from threepoint.study.limits import Outcome, outcome_of
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
 from threepoint.training.agreement import returns_on, standard_error
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 from threepoint.training.seeds import evaluation_seeds, streams
+from threepoint.user_code.process import isolated
 
 TABLE = "replayed"
 _KEY = [*RUN, "threshold", "lanes_return"]  # a run that was made again has another return
@@ -44,7 +46,7 @@ def successes(study: Study) -> Iterator[tuple[tuple[Any, ...], Outcome]]:
     for cell in study.cells:
         for folder, job in cell.runs(study.folder):
             outcome = outcome_of(folder, job)
-            if outcome and outcome.record["status"] == "reached" and engine_of(outcome.record) == LANES:
+            if outcome and outcome.record["status"] == "reached" and outcome.record["engine"] == LANES:
                 returns = job.settings["threshold"], round(outcome.record["confirmed_return"], _DIGITS)
                 yield (cell.env, cell.name, cell.repeats, job.seed, *returns), outcome
 
@@ -61,7 +63,12 @@ def _in_mujoco(outcome: Outcome, threads: int) -> tuple[float, float]:
     record, policy = outcome.record, load_policy(outcome.folder)
     stream = streams(record["seed"]).evaluation
     seeds = evaluation_seeds(stream, CONFIRMATION_EPISODES, record["episodes_to_threshold"])
-    returns = returns_on(MUJOCO, policy, seeds, threads)
+
+    def in_mujoco() -> Any:
+        with closing(task_of_policy(policy)) as task:
+            return returns_on(MUJOCO, task, policy, seeds, threads)
+
+    returns = isolated(in_mujoco)
     return round(float(returns.mean()), _DIGITS), round(standard_error(returns), _DIGITS)
 
 

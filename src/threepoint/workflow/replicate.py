@@ -9,7 +9,7 @@ from typing import NamedTuple
 from threepoint.analysis.runs import read_table
 from threepoint.errors import report_errors
 from threepoint.study import cost, published
-from threepoint.study.plan import RESULTS, Study
+from threepoint.study.manifest import RESULTS, Study
 from threepoint.workflow import replay
 from threepoint.workflow.launch import ONLY_LOOKING
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from threepoint.storage import write_whole
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
 from threepoint.study.tuning import FINAL, Search
 from threepoint.workflow import stamps
 
@@ -21,7 +21,7 @@ def as_study(folder: Path, search: Search, rung: int, trials: Iterable[int]) -> 
 
 
 def stamp(search: Search, rung: Study) -> str:
-    return stamps.fingerprint([rung.manifest(), *range(FINAL, search.last_rung + 1)])
+    return stamps.fingerprint([stamps.of_plan(rung), *range(FINAL, search.last_rung + 1)])
 
 
 def entrants(search: Search, rung: int, ranking_before: str | Path) -> tuple[Search, int, list[int]]:

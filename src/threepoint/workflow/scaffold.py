@@ -6,9 +6,6 @@ from threepoint.errors import UserError
 from threepoint.resources import ROOT
 from threepoint.storage import write_whole
 
-# The others belong to the paper.
-_NOTEBOOKS = ("thresholds", "comparison", "rewards", "repeats", "tuning", "theory")
-
 
 def write_study_folder(folder: Path) -> None:
     workflow = ROOT / "workflow"
@@ -18,12 +15,11 @@ def write_study_folder(folder: Path) -> None:
     for profile in workflow.glob("profiles/*/*.yaml"):
         files[folder / profile.relative_to(workflow)] = profile.read_bytes()
     for notebook in ROOT.glob("notebooks/*.ipynb"):
-        if notebook.stem in _NOTEBOOKS:
-            # Opened by hand, a copy shows the study of the template.
-            source = notebook.read_bytes().replace(b"results/quick", b"results/mine")
-            files[folder / "notebooks" / notebook.name] = source.replace(
-                b"results/tuning", b"results/mine/tuning"
-            )
+        # Opened by hand, a copy shows the study of the template.
+        source = notebook.read_bytes().replace(b"results/quick", b"results/mine")
+        files[folder / "notebooks" / notebook.name] = source.replace(
+            b"results/tuning", b"results/mine/tuning"
+        )
     if present := [path for path in files if path.exists()]:
         raise UserError(f"{present[0]} exists already, so nothing was written. Choose another folder.")
     write_whole(files)

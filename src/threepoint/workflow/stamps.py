@@ -1,4 +1,4 @@
-"""Beside a table lies a hash of what it was made from.
+"""Beside a table lies a hash of what it was made from, so that it is made again when that changes.
 
 Snakemake keeps such facts in .snakemake/, which stays behind when results/ is copied.
 """
@@ -12,25 +12,24 @@ from threepoint.runs import packed
 from threepoint.runs.record import CURVE, RECORD
 from threepoint.storage import write_whole
 from threepoint.study import published
-from threepoint.study.plan import MANIFEST, Study
-
-FORMAT = 1
+from threepoint.study.manifest import Study
 
 
 def fingerprint(sources: Iterable[object]) -> str:
-    return f"{FORMAT} {hashlib.sha256(repr(list(sources)).encode()).hexdigest()}\n"
+    return f"{hashlib.sha256(repr(list(sources)).encode()).hexdigest()}\n"
+
+
+def of_plan(study: Study) -> str:
+    cells = [(cell.env, cell.name, cell.seeds, cell.job(0).digest) for cell in study.cells]
+    return fingerprint([cells, study.presentation()])
 
 
 def of_study(study: Study) -> str:
-    """Of the stored manifest and of every record."""
-    files = [study.folder / MANIFEST, *(run / name for run in study.runs() for name in (RECORD, CURVE))]
+    """Of the plan and of every record."""
+    files = [run / name for run in study.runs() for name in (RECORD, CURVE)]
     if study.baselines:
         files += sorted(published.FOLDER.glob(f"*/{packed.PATTERN}"))
-    return fingerprint(hashlib.sha256(_content(path)).digest() for path in files)
-
-
-def is_stored(study: Study) -> bool:
-    return _content(study.folder / MANIFEST) == study.manifest().encode()
+    return fingerprint([of_plan(study), *(hashlib.sha256(_content(path)).digest() for path in files)])
 
 
 def write(table: str | Path, stamp: str) -> None:

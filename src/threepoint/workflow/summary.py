@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threepoint.errors import UserError
 from threepoint.study import limits
-from threepoint.study.plan import Study
+from threepoint.study.manifest import Study
 
 
 def outputs(folder: Path) -> str:
@@ -15,15 +15,11 @@ def outputs(folder: Path) -> str:
     return "\n".join([*lines, *_listing(folder, "tables/[!.]*", "figures/*.p[dn][fg]", "reports/*.html")])
 
 
-def published_outputs(folder: Path) -> str:
-    made = _listing(folder, "*/figures/*.pdf", "*/reports/*.html")
-    return "\n".join([*made, *_listing(folder.parents[1], "paper/*.pdf")])
-
-
 def _listing(folder: Path, *patterns: str) -> Iterator[str]:
     for pattern in patterns:
-        yield f"{Path(pattern).parent.name.capitalize()}:"
-        yield from (f"  {path}" for path in sorted(folder.glob(pattern)))
+        if paths := sorted(folder.glob(pattern)):
+            yield f"{Path(pattern).parent.name.capitalize()}:"
+            yield from (f"  {path}" for path in paths)
 
 
 def write_partial_tables(folder: Path) -> str:

@@ -1,60 +1,109 @@
-"""Trains a batch's runs one after another, in a worker process that keeps its compiled code between them.
+"""Trains a batch's runs one after another, each in a process of its own.
 
-The worker is replaced after a run that fails, so that not even a crash reaches the run's neighbours.
+The runs of one task and method are forked from one process, which has loaded the libraries and the compiled
+code. It never imports the user's modules, so each run finds those as a new interpreter would.
 """
 
-import multiprocessing
+import contextlib
+import importlib
 import os
 import signal
 import sys
-import traceback
-from collections.abc import Callable
-from multiprocessing.connection import Connection
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 
-from threepoint.errors import UserError, report_errors
-from threepoint.training.process import outcome, train_in_this_process
+import numpy as np
+
+from threepoint.errors import Failure, UserError
+from threepoint.runs.job import Job
+from threepoint.runs.provenance import provenance
+from threepoint.simulation import LANES, episode
+from threepoint.simulation.engine import Engine
+from threepoint.simulation.policy import Policy
+from threepoint.study import defaults
+from threepoint.tasks.task import Task
+from threepoint.training import loop  # noqa: F401 (every run needs it)
+from threepoint.training.process import outcome, single_threaded_libraries, train_with_progress
+from threepoint.user_code import sources
+from threepoint.user_code.process import GRACE_SECONDS, isolated, stop_with_parent
 from threepoint.workflow.batches import Batch, Run
 
 LOG = "train.log"
 _LINES_OF_A_FAILURE = 40
+_PATIENCE = 60  # seconds. A job may find the job of a killed workflow still saving its work
 
 
 def train_batch(batch: Batch, threads: int) -> None:
     """Prints a line for each run. On a signal or its parent's death, it stops once the run is saved."""
-    must_stop = _watch_for_a_stop()
-    worker, causes = None, list[str]()
-    try:
-        for run in batch.runs:
-            if must_stop():
-                raise KeyboardInterrupt
-            start = _begin_log(run.folder / LOG)
-            worker = worker or _Worker(threads)
-            if result := worker.train(run, must_stop):
-                print(f"{_title(run)}: {result}", flush=True)
-                continue
-            ending, worker = worker.close(), None
-            if must_stop():
-                raise KeyboardInterrupt
-            causes.append(_report_failure(run, ending, start, causes))
-    finally:
-        if worker:
-            worker.close()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_with_parent()
+    single_threaded_libraries()
+    provenance(())
+    causes: list[str] = []
+    for _, runs in groupby(batch.runs, lambda run: run.folder.parents[1]):
+        causes = isolated(partial(_train_alike, list(runs), threads, causes), 2 * GRACE_SECONDS)
     if causes:
         raise UserError(
             f"{len(causes)} of this job's {len(batch.runs)} runs failed. Any others have finished."
         )
 
 
+def _train_alike(runs: Sequence[Run], threads: int, causes: list[str]) -> list[str]:
+    """Adds the cause of each failure to `causes`."""
+    if len(runs) > 1:
+        _load_compiled_code(runs[0].job)
+    for run in runs:
+        start = _begin_log(log := run.folder / LOG)
+        try:
+            result, libraries = isolated(partial(_train, run, threads))
+        except (UserError, Failure) as error:
+            with log.open("a") as file:
+                print(f"threepoint: {error}", file=file)
+            causes.append(_report_failure(run, start, causes))
+            continue
+        print(f"{_title(run)}: {result}", flush=True)
+        for name in libraries if run is not runs[-1] else ():
+            with contextlib.suppress(Exception):  # then the next run imports it for itself
+                importlib.import_module(name)
+    return causes
+
+
+def _load_compiled_code(job: Job) -> None:
+    if not defaults.is_timed(job.env) or job.task_arguments:
+        return
+    with contextlib.closing(Task(job.env)) as task, Engine(task, name=job.engine or LANES) as engine:
+        layer = np.zeros((task.actions, task.observations)), np.zeros(task.actions)
+        idle = Policy(task.id, (layer,), np.zeros(task.observations), np.ones(task.observations), clip=False)
+        for count in (1, 5) if engine.name == LANES else ():  # few episodes have code of their own
+            list(engine.run(episode.Batch([idle] * count, range(count))))
+
+
+def _train(run: Run, threads: int) -> tuple[str, list[str]]:
+    """The run's outcome, and the libraries that it had to import."""
+    with (run.folder / LOG).open("ab") as log:
+        for descriptor in (1, 2):  # so that a C library's output goes there too
+            os.dup2(log.fileno(), descriptor)
+    loaded, environment = set(sys.modules), dict(os.environ)
+    print(result := outcome(train_with_progress(run.job, run.folder, threads, _PATIENCE)))
+    files = {
+        name: getattr(sys.modules[name], "__file__", None) for name in list(sys.modules) if name not in loaded
+    }
+    libraries = [name for name, file in files.items() if isinstance(file, str) and not sources.is_users(file)]
+    # The user's code may set a variable that a library reads when it is imported.
+    return result, [] if run.job.sources and os.environ != environment else libraries
+
+
 def _title(run: Run) -> str:
     return " ".join(run.folder.parts[-4:])
 
 
-def _report_failure(run: Run, ending: str, start: int, earlier: list[str]) -> str:
+def _report_failure(run: Run, start: int, earlier: list[str]) -> str:
     """Shows the end of its log, and returns the last line. A cause that was shown before gets only that."""
-    lines = (run.folder / LOG).read_bytes()[start:].decode(errors="replace").splitlines() or [""]
+    lines = (run.folder / LOG).read_bytes()[start:].decode(errors="replace").splitlines()
     shown = lines[-1:] if lines[-1] in earlier else lines[-_LINES_OF_A_FAILURE:]
-    print(f"{_title(run)} {ending}. From {run.folder / LOG}:", *shown, sep="\n", file=sys.stderr, flush=True)
+    print(f"{_title(run)} failed. From {run.folder / LOG}:", *shown, sep="\n", file=sys.stderr, flush=True)
     return lines[-1]
 
 
@@ -66,69 +115,3 @@ def _begin_log(path: Path) -> int:
             return log.tell()
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}.") from None
-
-
-def _watch_for_a_stop() -> Callable[[], bool]:
-    parent, signals = os.getppid(), []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, lambda number, frame: signals.append(number))
-    return lambda: bool(signals) or os.getppid() != parent
-
-
-class _Worker:
-    def __init__(self, threads: int) -> None:
-        self._pipe, theirs = multiprocessing.Pipe()
-        self._process = multiprocessing.get_context("fork").Process(
-            target=self._serve, args=(theirs, threads)
-        )
-        self._process.start()
-        theirs.close()
-
-    def train(self, run: Run, must_stop: Callable[[], bool]) -> str | None:
-        """The run's outcome, or None if it did not finish."""
-        try:
-            self._pipe.send(run)
-            # The pipe would outlive a crashed worker if its task had started processes of its own.
-            while not self._pipe.poll(0.2):
-                if not self._process.is_alive():
-                    return None
-                if must_stop():
-                    self._process.terminate()
-            return str(self._pipe.recv())
-        except (EOFError, ConnectionError):
-            return None
-
-    def close(self) -> str:
-        """Says how it ended."""
-        self._pipe.close()
-        self._process.join()
-        status = self._process.exitcode or 0
-        return f"was killed ({signal.strsignal(-status)})" if status < 0 else "failed"
-
-    def _serve(self, pipe: Connection, threads: int) -> None:
-        self._pipe.close()
-        try:
-            while result := _train(pipe.recv(), threads):
-                pipe.send(result)
-        except (EOFError, ConnectionError):
-            pass  # there are no more runs, or nobody to tell
-        finally:
-            pipe.close()
-
-
-def _train(run: Run, threads: int) -> str | None:
-    with (run.folder / LOG).open("ab") as log:
-        for descriptor in (1, 2):  # so that a C library's output goes there too
-            os.dup2(log.fileno(), descriptor)
-    results = []
-
-    def train() -> None:
-        results.append(outcome(train_in_this_process(run.job, run.folder, threads, supervised=True)))
-        print(results[0])
-
-    try:
-        report_errors(train)
-    except Exception:  # the user's task or method may raise anything
-        traceback.print_exc()
-    return results[0] if results else None

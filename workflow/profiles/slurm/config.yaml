@@ -8,6 +8,11 @@ retries: 10
 latency-wait: 60
 # Tables and figures are made where Snakemake runs, which is usually a shared login node.
 local-cores: 2
+resources: [local_jobs=2]
+# sacct, the default, says nothing on a cluster without accounting, and Snakemake would wait for ever.
+slurm-status-command: squeue
+# Otherwise the command passes through a second shell, which would expand parts of a path.
+slurm-pass-command-as-script: true
 
 # Lower this if the nodes have fewer CPUs.
 max-threads: 16

@@ -15,13 +15,13 @@ import numpy as np
 import threepoint
 from threepoint import cache
 from threepoint.physics.support import unsupported
-from threepoint.physics.tracer.machine import Library, Target, compile_program
 from threepoint.simulation.lanes.comparison import disagreement
 from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, Layout, TaskCode
 from threepoint.simulation.lanes.policy_code import trace_policy
 from threepoint.simulation.lanes.task_code import trace_task
 from threepoint.tasks.locomotion import Locomotion
 from threepoint.tasks.task import Task
+from threepoint.tracer.machine import Library, Target, compile_program
 
 
 class Unsupported(Exception):
@@ -88,6 +88,8 @@ def _code(
 def _makers() -> tuple[str, ...]:
     """All that shapes the code or its check, so that no stale code is ever run."""
     root = Path(threepoint.__file__).parent
-    sources = [*root.glob("physics/**/*.py"), *root.glob("simulation/**/*.py"), *root.glob("tasks/*.py")]
+    sources = [
+        path for part in ("tracer", "physics", "simulation", "tasks") for path in root.glob(f"{part}/**/*.py")
+    ]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
     return digest, *map(version, ("mujoco", "gymnasium", "llvmlite"))

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import mujoco
 import numpy as np
 
-from threepoint.physics.tracer.machine import allocate
 from threepoint.simulation.episode import Ending
 from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, TaskCode
 from threepoint.simulation.policy import Array
 from threepoint.tasks.task import Task
+from threepoint.tracer.machine import allocate
 
 # A wrong term shows far above this, and MuJoCo's rounding in a violent state stays below it.
 _TOLERANCE = 1e-6

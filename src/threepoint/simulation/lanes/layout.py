@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from threepoint.physics.tracer.machine import Library, Target
+from threepoint.tracer.machine import Library, Target
 
 TASK_FUNCTIONS = "begin", "step"
 

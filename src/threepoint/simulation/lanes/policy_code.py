@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from threepoint.physics.tracer.flow import function, repeat, summed
-from threepoint.physics.tracer.functions import tanh
-from threepoint.physics.tracer.graph import Program
-from threepoint.physics.tracer.memory import Shared, Table
-from threepoint.physics.tracer.values import Index, Vector, vector
 from threepoint.simulation.lanes.layout import Layout
 from threepoint.simulation.policy import Array, Policy
+from threepoint.tracer.flow import function, repeat, summed
+from threepoint.tracer.functions import tanh
+from threepoint.tracer.graph import Program
+from threepoint.tracer.memory import Shared, Table
+from threepoint.tracer.values import Index, Vector, vector
 
 _SUMS_AT_ONCE = 12  # as many as fit in the registers
 

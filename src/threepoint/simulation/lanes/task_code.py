@@ -5,14 +5,14 @@ from typing import Any
 from threepoint.physics.forward import World
 from threepoint.physics.readings import Readings
 from threepoint.physics.spatial import join
-from threepoint.physics.tracer.flow import function
-from threepoint.physics.tracer.graph import Program
-from threepoint.physics.tracer.memory import cells
-from threepoint.physics.tracer.values import Mask, Vector, clip, everywhere, unsigned_zero, vector, where
 from threepoint.simulation.episode import Ending
 from threepoint.simulation.lanes.layout import Layout
 from threepoint.tasks.locomotion import ANYTHING, Locomotion
 from threepoint.tasks.task import Task
+from threepoint.tracer.flow import function
+from threepoint.tracer.graph import Program
+from threepoint.tracer.memory import cells
+from threepoint.tracer.values import Mask, Vector, clip, everywhere, unsigned_zero, vector, where
 
 
 def trace_task(task: Task, rules: Locomotion) -> tuple[Program, Layout]:

@@ -1,1 +1,0 @@
-"""From the files and flags that a user writes to checked settings."""

@@ -1,0 +1,79 @@
+"""The settings that a run has unless its user says otherwise. They all stand in config/."""
+
+from functools import cache
+from typing import Any
+
+from threepoint.methods import METHODS
+from threepoint.resources import CONFIG
+from threepoint.study.entries import SETTINGS, STUDY, Author, Entry, TaskSpec
+from threepoint.study.yaml_file import read_document
+from threepoint.tasks import names
+from threepoint.values import number, whole
+
+
+@cache
+def _file(name: str) -> dict[str, Any]:
+    return read_document(CONFIG / name).content
+
+
+def _task(env: str) -> dict[str, Any]:
+    tasks = _file("tasks.yaml")
+    return {**tasks["other"], **tasks.get(_kin(env), {}), **tasks.get(env, {})}
+
+
+def _kin(env: str) -> str:
+    """The task whose defaults this one has, where it has none of its own."""
+    return str(_file("tasks.yaml").get(env, {}).get("like", env))
+
+
+def repeats(env: str, method: str) -> int:
+    return whole(_task(env)["repeats"]) if METHODS[method].has_repeats else 1
+
+
+def steps_per_episode(env: str) -> int:
+    """Of an episode that runs to its time limit."""
+    return names.specification(env).max_episode_steps or names.DEFAULT_MAX_STEPS
+
+
+def is_timed(env: str) -> bool:
+    return "lanes_microseconds_per_step" in _task(env)
+
+
+def seconds_per_step(env: str, engine: str) -> float:
+    """On one core."""
+    task = _task(env)
+    return number(task.get(f"{engine}_microseconds_per_step", task["microseconds_per_step"])) * 1e-6
+
+
+def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
+    """What lies beneath every config, the more specific last."""
+    env, by_task = task.id, _file("methods.yaml").get(method, {})
+    winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
+    won = {winner["envs"]: winner["settings"] for winner in winners if winner["methods"] == method}
+    blocks = [
+        ("tasks.yaml", {"threshold": names.specification(env).reward_threshold}),
+        ("tasks.yaml", _task(env)["settings"]),
+        ("methods.yaml", by_task.get("all", {})),
+        ("methods.yaml", by_task.get(env, by_task.get(_kin(env), {}))),
+        ("tuned.yaml", won.get(env, won.get(_kin(env), {}))),
+    ]
+    return [
+        Entry(STUDY, "repeats", [repeats(env, method)], "config/tasks.yaml", Author.DEFAULTS),
+        *(
+            Entry(
+                SETTINGS,
+                key,
+                _shift(task, value) if key == "shift" else value,
+                f"config/{file}",
+                Author.DEFAULTS,
+            )
+            for file, settings in blocks
+            for key, value in settings.items()
+        ),
+    ]
+
+
+def _shift(task: TaskSpec, shift: Any) -> Any:
+    """It is a share of the alive bonus, so it follows an argument that changes the bonus."""
+    usual, bonus = number(_task(task.id)["settings"].get("shift", 0)), task.arguments.get("healthy_reward")
+    return number(shift) * bonus / usual if usual and isinstance(bonus, int | float) else shift
