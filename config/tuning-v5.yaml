@@ -3,6 +3,7 @@
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5]
 methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ng-lin, trpo-nn, cma-es, btp]
 tuning_seeds: [1000, 1001, 1002, 1003]
+trials: 12
 stop_at_threshold: true
 settings: {curve_episodes: 2}
 overrides:

@@ -7,7 +7,7 @@ import sys
 LIBRARIES = """
     snakemake.cli snakemake.workflow snakemake.report.html_reporter snakemake_executor_plugin_slurm smart_open
     gymnasium pydantic.main pydantic.fields pydantic.type_adapter numba.core.registry nevergrad
-    pandas pandas.io.formats.style scipy.special
+    pandas pandas.io.formats.style scipy.stats seaborn
     matplotlib.pyplot matplotlib.backends.backend_agg matplotlib.backends.backend_pdf fontTools.subset
     papermill nbconvert ipykernel.kernelapp ipykernel.debugger
 """

@@ -190,7 +190,7 @@ def test_the_findings_come_back_from_their_file_as_they_were(found, tmp_path):
 
 def test_the_tuned_defaults_are_the_winners_of_the_published_trials():
     trials = read_table(PUBLISHED / "tuning", "trials")
-    assert (ROOT / "config" / "tuned.yaml").read_text() == winners_config(trials)
+    assert (ROOT / "config" / "tuned.yaml").read_text() == winners_config(trials, with_doubts=False)
     searches = shipped_searches()
     for row in trials.itertuples():
         search = searches[row.env, row.method]

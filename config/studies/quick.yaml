@@ -1,9 +1,7 @@
-# The derivative-free methods of the paper's table on its three small tasks, in a few minutes on two cores.
-envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5]
-methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t]
+# A small replication on the paper's own tasks: the first seeds of the published table, with smaller budgets.
+envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
+methods: [stp, smtp, ars-v1t, ars-v2t]
 seeds: 0-4
 episodes: 4000
-stop_at_threshold: true
-settings: {curve_episodes: 2}
 overrides:
-  - {envs: Swimmer-v5, episodes: 1000}
+  - {envs: Swimmer2018-v0, episodes: 1000}

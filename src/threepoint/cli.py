@@ -3,9 +3,11 @@
 import argparse
 import json
 import logging
+import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
@@ -14,7 +16,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from threepoint.errors import UserError, report_errors, unknown
 from threepoint.methods import METHODS
 from threepoint.simulation import LANES, MUJOCO
-from threepoint.study.schema import EngineName
+from threepoint.study.schema import EngineName, Numbers
 from threepoint.tasks import without_opengl
 from threepoint.user_code.process import isolated
 from threepoint.values import Budget, Count, Seed, explain
@@ -27,9 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(arguments)
         if options.command is not _render:
             without_opengl()
-        if options.command not in (_train, _evaluate, _render, _verify):
-            options.command(options)
-        elif status := isolated(lambda: options.command(options)):  # these run the user's code
+        command = partial(options.command, options)
+        runs_users_code = options.command in (_train, _evaluate, _render, _verify)
+        if status := isolated(command) if runs_users_code else command():
             sys.exit(status)
 
     return report_errors(run)
@@ -117,6 +119,30 @@ def _verify(options: argparse.Namespace) -> int:
         return 3
     print("The processor and the versions are the same, so these records are not what the code produces.")
     return 1
+
+
+def _check(options: argparse.Namespace) -> int:
+    from threepoint.workflow.check import check
+
+    return int(not check(options.env, options.method, options.seeds, options.cores))
+
+
+def _status(options: argparse.Namespace) -> None:
+    from threepoint.workflow.monitor import show_status
+
+    show_status(options.study, options.watch)
+
+
+def _tune(options: argparse.Namespace) -> None:
+    from threepoint.workflow.launch import launch
+
+    files = options.configfile or ["study.yaml"] * Path("study.yaml").exists()
+    chosen = [f"{key}={','.join(values)}" for key in ("envs", "methods") if (values := vars(options)[key])]
+    flags = [
+        *(f"--configfile={file}" for file in files),
+        *(f"--config={each}" for each in options.config + chosen),
+    ]
+    launch(["tune", f"--cores={options.cores}", *["-n"] * options.dry_run, *flags])
 
 
 def _table(options: argparse.Namespace) -> None:
@@ -232,6 +258,25 @@ def _parser() -> argparse.ArgumentParser:
     add("run", type=Path, help="the run's folder")
     add("--all", action="store_true", help="train all of it again, however long it took")
     add("--threads", **threads)
+
+    cores = threads | {"default": len(os.sched_getaffinity(0)), "help": "(all)"}
+    add = command("check", _check, "train a published cell again, and compare; exits with 0 if it repeats")
+    add("env", help="such as hopper")
+    add("method", help="such as smtp")
+    add("--seeds", type=_typed(Numbers[Seed]), help="such as 0-2 (all that are published)")
+    add("--cores", **cores)
+
+    add = command("status", _status, "show what is done, running and failed in a study, and the time left")
+    add("study", type=Path, help="its folder, such as results/quick")
+    add("--watch", action="store_true", help="keep it up to date until the runs have ended")
+
+    add = command("tune", _tune, "search for settings on tuning seeds, and write a config with the winners")
+    add("--configfile", nargs="+", metavar="FILE", help="the study to tune (study.yaml, if there is one)")
+    add("--envs", nargs="+", help="in place of the study's")
+    add("--methods", nargs="+", help="in place of the study's")
+    add("--config", nargs="+", default=[], metavar="KEY=VALUE", help="such as trials=12")
+    add("--cores", **cores)
+    add("--dry-run", action="store_true", help="only say what it would cost")
 
     add = command("table", _table, "tabulate what a study has finished so far")
     add("study", type=Path, help="its folder, such as results/quick")

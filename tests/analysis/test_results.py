@@ -15,13 +15,14 @@ import threepoint as tp
 from threepoint.analysis import panels, thresholds
 from threepoint.analysis.comparison import comparison_table, solved_table
 from threepoint.analysis.latex import latex
+from threepoint.analysis.rewards import reward_figure
 from threepoint.analysis.typeset import markdown, write_comparison, write_thresholds
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.resources import ROOT
 from threepoint.study import published
 from threepoint.study.manifest import MAIN, Study
-from threepoint.study.presentation import TableOptions, pick
+from threepoint.study.presentation import PlotOptions, TableOptions, pick
 
 COUNTS = {
     "stp": [300, 400, 500, 600, 700, None],
@@ -166,6 +167,57 @@ def test_each_kind_of_band(results, band, middle, edges):
     if edges:
         x, y = axes.collections[0].get_paths()[0].vertices.T
         assert (y[abs(x - 500) < 6].min(), y[abs(x - 500) < 6].max()) == pytest.approx(edges, abs=2)
+
+
+def test_a_curve_ends_where_its_runs_end(results):
+    curves = results.curves.query("env == 'Swimmer-v5' and method == 'stp'")
+    cut = curves[curves["episodes"] <= 200 + 100 * curves["seed"]]
+    (axes,) = reward_figure(results.runs.query("env == 'Swimmer-v5' and method == 'stp'"), cut).axes
+    line, *single_seeds, _ = axes.lines
+    assert [each.get_xdata()[-1] for each in (line, *single_seeds)] == [200, 300, 400, 500, 600, 700]
+
+
+def test_one_wild_seed_sets_no_axis(results):
+    wild = results.curves.assign(
+        eval_return=results.curves["eval_return"].mask(results.curves["seed"] == 0, -1e6)
+    )
+    for band in ("auto", "range"):
+        low, high = reward_figure(results.runs, wild, options=PlotOptions(band=band)).axes[0].get_ylim()
+        assert 0 < low < 100 and 330 < high < 400
+
+
+@pytest.mark.parametrize("kind", ["reward", "solved", "repeats"])
+def test_the_user_chooses_colours_labels_and_the_unit(results, kind):
+    options = {
+        "colors": {"STP": "tab:green"},
+        "labels": {"stp": "Mine, $1"},
+        "methods": "stp",
+        "envs": "swimmer",
+    }
+    figure = results.plot(kind, against="env_steps", **options)
+    (line, *_), (text, *_) = figure.legends[0].get_lines(), figure.legends[0].texts
+    assert (line.get_color(), text.get_text()) == ("tab:green", r"Mine, \$1")
+    axes = figure.axes[-1]
+    assert max(axes.get_ylim() if kind == "repeats" else axes.get_xlim()) > 700_000
+    with pytest.raises(UserError, match="not a colour"):
+        results.plot(kind, colors={"stp": "greeen"})
+
+
+def test_a_variant_keeps_its_colour_among_other_methods():
+    alone, among = (
+        panels.looks(pd.DataFrame({"method": names})) for names in (["heavy"], ["stp", "a", "heavy"])
+    )
+    assert alone["heavy"]["color"] == among["heavy"]["color"]
+
+
+def test_several_studies_load_as_one(results):
+    other = made(MINE.replace("study: mine", "study: other"))
+    both = tp.load(results.folder, other)
+    assert set(both.runs["study"]) == {"mine", "other"} and len(both.runs) == len(results.runs) + len(
+        tp.load(other).runs
+    )
+    assert both.compare("smtp", "smtp@other")["probability"].tolist() == [0.5, 0.5]
+    assert "SMTP (other)" in [text.get_text() for text in both.plot().legends[0].texts]
 
 
 def test_no_two_methods_differ_by_colour_alone():

@@ -27,7 +27,10 @@ def checkout(tmp_path):
 
 def paper(checkout, *arguments, status=0):
     """The output, and the rules in Snakemake's table of what it is about to run."""
-    command, env = ["paper", "--cores", "2", *arguments], {"PYTHONPATH": f"{checkout}/src:{checkout}/paper"}
+    command, env = (
+        ["paper", "--cores", "2", *arguments],
+        {"PYTHONPATH": f"{checkout}/src:{checkout}/paper"},
+    )
     ended_with, output = run_module("threepoint.workflow.launch", command, checkout, env)
     assert ended_with == status, output
     return output, set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"paper", "total"}

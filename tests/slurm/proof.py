@@ -24,7 +24,14 @@ from threepoint.resources import ROOT
 from threepoint.runs import checkpoint
 
 CLUSTER = Path(__file__).with_name("cluster.sh")
-ON_SLURM = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
+ON_SLURM = [
+    "--profile",
+    "profiles/slurm",
+    "--slurm-init-seconds-before-status-checks",
+    "1",
+    "--quiet",
+    "host",
+]
 NO_RETRY = ["--retries", "0"]
 
 # Its time limit earns each run a job of its own, yet a run takes a second unless the file `hold` exists.
@@ -63,6 +70,7 @@ def cluster():
     try:
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
+            patch.setenv("THREEPOINT_SLURM_SECONDS", "1")
             yield Path(folder)
     finally:
         output(CLUSTER, "stop", folder)

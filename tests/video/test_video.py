@@ -37,7 +37,7 @@ class Lamp(gymnasium.Env):
         self.render_mode, self._draw, self._seeded = render_mode, draw, seeded
 
     def reset(self, *, seed=None, options=None):
-        super().reset(seed=seed if self._seeded else None)
+        super().reset(seed=seed if self._seeded else int.from_bytes(os.urandom(4)))
         self.steps = 0
         return self.np_random.uniform(-1, 1, 1), {}
 

@@ -102,7 +102,7 @@ def test_a_run_that_fails_in_any_way_spares_its_neighbours(tmp_path, monkeypatch
 
     assert result.returncode == 2 and "3 of this job's 8 runs failed" in result.stderr
     assert "the rink has melted" in result.stderr
-    assert "brittle:dies-v0 smtp k2 seed0 was killed" in result.stderr
+    assert "brittle:dies-v0 smtp k2 seed0 failed" in result.stderr and "was killed" in result.stderr
     assert [line.split()[3] for line in result.stdout.splitlines()] == [f"seed{n}:" for n in range(5)]
     for folder, job, _ in batch.runs:
         if job in good:

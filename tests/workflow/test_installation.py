@@ -114,7 +114,7 @@ def test_the_wheel_carries_the_workflow_and_the_defaults(tmp_path):
     notebook = nbformat.read(study / "notebooks" / "thresholds.ipynb", as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell("print('an edit of', 'my own')"))
     nbformat.write(notebook, study / "notebooks" / "thresholds.ipynb")
-    assert "| Pendulum-v1 |" in python("snakemake", "--cores", "2", "--until", "thresholds", cwd=study)
+    assert "Pendulum-v1 " in python("snakemake", "--cores", "2", "--until", "thresholds", cwd=study)
     page = (study / "results/study/reports/thresholds.html").read_text().partition("<body")[2]
     assert "an edit of my own" in page and "Pendulum-v1" in page and "import" not in page
     notebooks = [

@@ -53,10 +53,12 @@ def start(checkout, *arguments, **env):
 
 
 def run(checkout, *arguments, status=0, via=LAUNCHER, **env):
-    env["PYTHONPATH"] = str(checkout / "src")
+    """All that it printed, and then the logs of its training jobs."""
+    env["PYTHONPATH"], began = str(checkout / "src"), time.time()
     ended, output = run_module(via, ["--cores", "2", *arguments], checkout, env)
     assert ended == status, output
-    return output
+    new = (log for log in checkout.glob("results/**/jobs/**/*.log") if log.stat().st_mtime > began)
+    return output + "".join(log.read_text() for log in new)
 
 
 def jobs(output):
@@ -88,10 +90,8 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
 
     output = run(checkout, *mine, via=PLAIN, JUPYTER_PATH=str(tmp_path))
     assert len(trained(output)) == 4
-    assert (study / "tables" / "thresholds.md").read_text() in output
-    assert (
-        "results/mine/figures/reward-episodes.pdf" in output and "results/mine/reports/rewards.html" in output
-    )
+    assert re.search(r"Hopper-v5 +smtp +2 .* 0/1 +>60 +1,264", output)
+    assert "results/mine/figures/reward-episodes.png" in output
     table = rows(study / "tables" / "thresholds.csv")
     assert [(row["repeats"], row["seeds"], row["published"]) for row in table[:2]] == [
         ("1", "1", "1264"),
@@ -174,7 +174,7 @@ def test_a_failed_job_stops_no_other_and_costs_no_record(checkout):
     flags = ["gather", "--config", "study=mixed", envs, "methods=stp", "seeds=0"]
     study = checkout / "results" / "mixed"
     output = run(checkout, *flags, "episodes=12", status=1)
-    assert "the rink has melted" in output and re.search(r"Melted-v0 .*\| missing", output)
+    assert "the rink has melted" in output and re.search(r"Melted-v0 .* 1 missing", output)
     table = rows(study / "tables" / "thresholds.csv")
     assert [(row["seeds"], row["missing"]) for row in table] == [("0", "1"), ("1", "0")]
     (outdated := study / "reports" / "thresholds.html").parent.mkdir()
@@ -226,7 +226,7 @@ def test_rungs_that_share_their_runs_are_ranked_once_and_in_turn(checkout):
     for marker in tuning.glob("jobs/**/*.done"):
         if marker.stat().st_mtime > second.stat().st_mtime:
             marker.unlink()  # changes the inputs of the last two rungs at once
-    output = run(checkout, *call)
+    output = run(checkout, "-p", *call)
     assert "rung3.csv" in output and "Execute 2 jobs" not in output
     assert rows(tuning / "tables" / "trials.csv") == trials
 

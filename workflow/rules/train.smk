@@ -28,7 +28,7 @@ rule train:
     params:
         runs=f"{JOB}.json",
     shell:
-        "job train {params.runs:q} {threads} 2> {log:q}"
+        "job train {params.runs:q} {threads} &> {log:q}"
 
 
 # On a cluster, when the short runs together are not worth a place in the queue.

@@ -1,7 +1,6 @@
 """Gathers a study's run records into two tables: one row for each run, and one for each evaluation."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
 from threepoint.runs import checkpoint
-from threepoint.runs.curve import Row
+from threepoint.runs.curve import Row, best_return
 from threepoint.storage import write_whole
 from threepoint.study.limits import outcome_of
 from threepoint.study.manifest import Study
@@ -98,10 +97,6 @@ def in_unit(runs: pd.DataFrame, curves: pd.DataFrame, unit: str) -> pd.DataFrame
     return runs.assign(
         episodes=runs[unit].astype(float), budget=math.nan, episodes_to_threshold=at_threshold.to_numpy()
     )
-
-
-def best_return(rows: Iterable[Row]) -> float:
-    return max((row.eval_return for row in rows if not math.isnan(row.eval_return)), default=math.nan)
 
 
 def _outcome(record: dict[str, Any], rows: list[Row]) -> dict[str, Any]:

@@ -1,16 +1,19 @@
 """Statistics of counts that are censored: a seed that missed the threshold gives only a lower limit."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import binom, binomtest, norm
+from scipy.stats import binom, binomtest, mannwhitneyu, norm
 
 _TAILS = [0.025, 0.975]
 FEWEST_SEEDS = 5  # for a comparison: the range of four covers their median only 7 times in 8
+
+Score = tuple[float | None, float]  # a run's episodes to the threshold if it got there, and its best return
 
 
 class Estimate(NamedTuple):
@@ -125,6 +128,17 @@ def probability_of_fewer(ours: Counts, theirs: Counts) -> Estimate:
     centre, reach = value + pull / 2, math.sqrt(pull * value * (1 - value) + pull**2 / 4)
     low, high = (centre - reach) / (1 + pull), (centre + reach) / (1 + pull)
     return Estimate(value, low if value > 0 else 0.0, high if value < 1 else 1.0)
+
+
+def rank_test(first: Sequence[Score], second: Sequence[Score], alternative: str = "two-sided") -> float:
+    """The p-value of Mann and Whitney's test. Runs rank by their episodes, and censored ones by return."""
+    keys = [
+        (math.inf, -np.nan_to_num(best, nan=-np.inf)) if count is None else (count, 0)
+        for count, best in (*first, *second)
+    ]
+    ranks = [sorted(keys).index(key) for key in keys]
+    p = mannwhitneyu(ranks[: len(first)], ranks[len(first) :], alternative=alternative).pvalue
+    return 1.0 if math.isnan(p) else float(p)
 
 
 def standing(chance_to_win: Estimate) -> Literal["better", "worse", "undecided"]:

@@ -12,8 +12,8 @@ import pandas as pd
 import yaml
 
 from threepoint.analysis.labels import label
-from threepoint.analysis.runs import best_return
 from threepoint.errors import UserError
+from threepoint.runs.curve import best_return
 from threepoint.runs.record import finished_record, read_curve
 from threepoint.study.manifest import Cell
 from threepoint.study.tuning import FINAL, Search
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SEARCH = ["env", "method"]
+LEVEL = 0.05
 
 
 def rank_trials(search: Search, rung: int, trials: Iterable[int], folder: Path) -> pd.DataFrame:
@@ -74,10 +75,23 @@ def winners(trials: pd.DataFrame) -> pd.DataFrame:
     return trials[(trials["rung"] == last) & (trials["rank"] == 1)]
 
 
-def winners_config(trials: pd.DataFrame) -> str:
+def lead_p_value(search: pd.DataFrame) -> float | None:
+    """Of a search's winner over its runner-up, one-sided. None if it had no rival."""
+    from threepoint.analysis.statistics import rank_test
+
+    best_two = search[search["rung"] == search["rung"].max()].nsmallest(2, "rank")
+    seeds = best_two[["episodes_to_threshold", "best_returns"]].map(json.loads).to_numpy()
+    scores = [list(zip(counts, bests, strict=True)) for counts, bests in seeds]
+    return rank_test(scores[0], scores[1], "less") if len(scores) == 2 else None
+
+
+def winners_config(trials: pd.DataFrame, with_doubts: bool = True) -> str:
     """A config that gives each task and method its winning settings."""
     lines = ["# The winners of the tuning. The workflow writes this file.", "overrides:"]
+    searches = trials.groupby(SEARCH)
     for row in winners(trials).itertuples():
+        if with_doubts and (p := lead_p_value(searches.get_group((row.env, row.method))) or 0) >= LEVEL:
+            lines.append(f"  # The next winner's lead over its runner-up is not significant (p = {p:.2f}).")
         override = {"envs": row.env, "methods": row.method, "settings": json.loads(row.settings)}
         lines.append("  - " + yaml.safe_dump(override, default_flow_style=True, width=math.inf).strip())
     return "\n".join([*lines, ""])

@@ -17,6 +17,10 @@ class Row(NamedTuple):
     eval_return: float  # NaN if an episode was unstable
 
 
+def best_return(rows: Iterable[Row]) -> float:
+    return max((row.eval_return for row in rows if not math.isnan(row.eval_return)), default=math.nan)
+
+
 def to_text(rows: Iterable[Row]) -> str:
     return "".join(",".join(map(str, row)) + "\n" for row in [Row._fields, *rows])
 

@@ -11,6 +11,8 @@ from typing import TextIO
 
 from threepoint.errors import UserError
 
+_GLANCE_SECONDS = 0.1  # `is_held` takes the lock for a moment
+
 log = logging.getLogger(__name__)
 
 
@@ -24,7 +26,7 @@ def lock(folder: Path, patience: float = 0) -> TextIO:
         file = (folder / ".lock").open("a+")
     except OSError as error:
         raise UserError(f"cannot write in the folder {folder}: {error.strerror}.") from None
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + patience + _GLANCE_SECONDS
     while not _try_lock(file, folder):
         if time.monotonic() >= deadline:
             with file:
@@ -40,6 +42,16 @@ def lock(folder: Path, patience: float = 0) -> TextIO:
     except OSError:
         pass  # the name is a courtesy, and a full disk is reported where it matters
     return file
+
+
+def is_held(folder: Path) -> bool:
+    """Whether a process holds the folder, on any node. Nothing is written."""
+    try:
+        with (folder / ".lock").open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
 
 
 def _try_lock(file: TextIO, folder: Path) -> bool:

@@ -39,6 +39,7 @@ def is_timed(env: str) -> bool:
     return "lanes_microseconds_per_step" in _task(env)
 
 
+@cache
 def seconds_per_step(env: str, engine: str) -> float:
     """On one core."""
     task = _task(env)

@@ -23,15 +23,10 @@ class Outcome(NamedTuple):
     rows: list[Row]
 
 
-def run_for(folder: Path, job: Job) -> tuple[Path, Job]:
-    """The run that gives what `job` asks of a study's `folder`: that one, unless it has gone too far."""
-    return _run_for(folder, job, finished_record(folder, job))
-
-
 def outcome_of(folder: Path, job: Job) -> Outcome | None:
     """Until a shorter run has been trained, the longer is cut at its last evaluation within the limits."""
     record = finished_record(folder, job)
-    place, shorter = _run_for(folder, job, record)
+    place, shorter = run_for(folder, job, record)
     if place != folder and (exact := finished_record(place, shorter)):
         return Outcome(place, exact, read_curve(place, exact))
     return Outcome(folder, *_cut(record, read_curve(folder, record), job)) if record else None
@@ -50,7 +45,12 @@ def notice(runs: int) -> str:
     )
 
 
-def _run_for(folder: Path, job: Job, record: Mapping[str, Any] | None) -> tuple[Path, Job]:
+def run_for(folder: Path, job: Job, record: Mapping[str, Any] | None = None) -> tuple[Path, Job]:
+    """The run that gives what `job` asks of a study's `folder`: that one, unless it has gone too far.
+
+    A caller that has the folder's finished record passes it on.
+    """
+    record = record or finished_record(folder, job)
     stored = record or checkpoint.progress(folder)
     if stored is None:
         return folder, job

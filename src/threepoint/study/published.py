@@ -42,7 +42,7 @@ def with_baselines(study: Study) -> list[TableCell]:
         own = [cell for cell in study.cells if cell.env == env]
         entries += [TableCell(env, cell.name, cell, study.folder) for cell in own]
         for method in study.baselines:
-            if found := min(_candidates(studies, own[0].task, method), key=_preference, default=None):
+            if found := best_cell(studies, own[0].task, method):
                 cell, source = found
                 entries.append(TableCell(env, baseline_name(method, own_names), _cut(cell, own), source))
     return entries
@@ -60,6 +60,11 @@ def notices(study: Study) -> Iterator[str]:
         ours = {cell.settings["threshold"] for cell in study.cells if cell.env == env}
         if theirs := {cell.settings["threshold"] for cell in cells} - ours:
             yield f"baselines: those on {env} keep their threshold, {theirs.pop()}, so they are not compared."
+
+
+def best_cell(studies: list[Study], task: TaskSpec, method: str) -> tuple[Cell, Path] | None:
+    """The published cell that stands for a method on a task, with its study's folder."""
+    return min(_candidates(studies, task, method), key=_preference, default=None)
 
 
 def _candidates(studies: list[Study], task: TaskSpec, method: str) -> Iterator[tuple[Cell, Path]]:

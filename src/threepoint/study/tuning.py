@@ -143,7 +143,10 @@ def plan_tuning(files: Sequence[ConfigFile], fresh: bool = False) -> Tuning:
             refuse_too_many(jobs)
             searches.append(_plan_search(cell_config, spaces, stored))
     if not searches:
-        raise UserError("none of these methods has a 'search', so there is nothing to tune.")
+        raise UserError(
+            "none of these methods has a 'search', so there is nothing to tune. Say which settings to try, "
+            "with a line such as: search: {step: {log: [0.01, 1]}}"
+        )
     return Tuning(folder, searches, config.notices + stored.notices())
 
 

@@ -68,7 +68,7 @@ def _owners(spec: EnvSpec) -> Iterator[str]:
 
 
 def modules_of(env: str, method: str) -> list[str]:
-    """The user's modules that a run starts from: those that register and define its task, and its method's."""
+    """The user's modules that register and define a task, and that of a method."""
     spec = specification(env)
     entries = [spec.entry_point, *(wrapper.entry_point for wrapper in spec.additional_wrappers)]
     homes = (each.partition(":")[0] if isinstance(each, str) else each.__module__ for each in entries if each)

@@ -10,7 +10,9 @@ _REDRAW_SECONDS = 0.1
 
 
 class Progress:
-    def __init__(self, title: str, log_seconds: float = 10.0) -> None:
+    def __init__(self, title: str, log_seconds: float = 10.0, growth: float = 1.0) -> None:
+        """Off a terminal, the time between two lines grows by this factor."""
+        self._growth = growth
         self._title, self._terminal = title, sys.stderr.isatty()
         self._interval = _REDRAW_SECONDS if self._terminal else log_seconds
         self._first: tuple[float, float] | None = None
@@ -20,15 +22,18 @@ class Progress:
     def is_due(self) -> bool:
         return time.monotonic() - self._shown_at >= self._interval
 
-    def show(self, share: float, note: str) -> None:
-        """The time left follows the pace since the first call, so it also suits work that was resumed."""
+    def show(self, share: float, note: str, seconds_left: float | None = None) -> None:
+        """By default the time left follows the pace since the first call, which also suits resumed work."""
         now = self._shown_at = time.monotonic()
         began, first = self._first = self._first or (now, share)
-        if first < share < 1:
-            note += f", {duration((1 - share) * (now - began) / (share - first))} left"
+        if seconds_left is None and first < share:
+            seconds_left = (1 - share) * (now - began) / (share - first)
+        if seconds_left:
+            note += f", {duration(seconds_left)} left"
         if self._terminal:
             self._draw(share, note)
         else:
+            self._interval *= self._growth
             print(f"{self._title}: {share:.0%}, {note}", file=sys.stderr, flush=True)
 
     def _draw(self, share: float, note: str) -> None:

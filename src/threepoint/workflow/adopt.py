@@ -30,7 +30,7 @@ def adopt(tuning: Path, root: Path = ROOT) -> None:
         trials = pd.concat([earlier[~redone], trials])
     write_whole({table: _in_the_papers_order(trials).to_csv(index=False).encode()})
     trials = read_table(published, "trials")
-    write_whole({root / "config" / "tuned.yaml": winners_config(trials).encode()})
+    write_whole({root / "config" / "tuned.yaml": winners_config(trials, with_doubts=False).encode()})
 
 
 def _in_the_papers_order(trials: pd.DataFrame) -> pd.DataFrame:

@@ -22,6 +22,7 @@ class Call(NamedTuple):
     assignments: list[str]
     executor: str
     wants_conda: bool
+    verbose: bool
     is_inside_a_job: bool  # as the Snakemake that a cluster's job starts
 
     @classmethod
@@ -35,6 +36,7 @@ class Call(NamedTuple):
         parser.add_argument("--executor", "-e")
         parser.add_argument("--sdm", "--software-deployment-method", nargs="+", default=[])
         parser.add_argument("--use-conda", action="store_true")
+        parser.add_argument("--verbose", "--printshellcmds", "-p", action="store_true")
         parser.add_argument("--target-jobs", nargs="+")
         given = parser.parse_known_args(rest)[0]
         profiles = [
@@ -43,7 +45,9 @@ class Call(NamedTuple):
         ]
         executors = ["local", *(_profile(name).get("executor") for name in profiles if name), given.executor]
         conda = "conda" in given.sdm or given.use_conda
-        return cls(files, assignments, [*filter(None, executors)][-1], conda, bool(given.target_jobs))
+        return cls(
+            files, assignments, [*filter(None, executors)][-1], conda, given.verbose, bool(given.target_jobs)
+        )
 
     @property
     def on_cluster(self) -> bool:

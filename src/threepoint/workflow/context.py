@@ -1,5 +1,7 @@
 """The plan behind one call of Snakemake: the files that its rules ask for, and the runs behind each."""
 
+import atexit
+import contextlib
 import itertools
 import math
 import os
@@ -24,6 +26,7 @@ from threepoint.study.tuning import Search, Tuning, plan_tuning, tuning_folder
 from threepoint.workflow import batches, checks, rungs, slurm, stamps
 from threepoint.workflow.batches import Batch, Run
 from threepoint.workflow.call import Call
+from threepoint.workflow.monitor import Monitor, show_only_problems_of
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -79,6 +82,7 @@ class Context:
         self._unchecked: list[tuple[list[Batch], dict[Path, Job]]] = []
         self._rung_inputs: dict[tuple[str, str], list[Any]] = {}
         self._finished_batches = cache(lambda folder: list(batches.finished_batches(folder)))
+        self._watchers = contextlib.ExitStack()
         self._locks: list[TextIO] | None = None
 
     @cached_property
@@ -189,23 +193,29 @@ class Context:
         if self.study.folder in self.in_use:
             self.study.save()
         self._save_batches()
+        if not self.call.verbose:
+            show_only_problems_of("snakemake.logging")
+        atexit.register(self._watchers.close)
         if self.call.executor == "slurm":
-            slurm.Watcher()
+            self._watchers.enter_context(slurm.Watcher())
+        if self.study.folder in self.in_use:
+            self._watchers.enter_context(Monitor(self.study))
 
     def summary(self, succeeded: bool) -> str:
         from threepoint.workflow import summary
 
+        self._watchers.close()
         texts = []
         for folder in sorted(self.in_use):
             if succeeded:
-                texts.append(summary.outputs(folder))
+                texts.append(summary.outputs(folder, is_study=folder == self.study.folder))
             elif folder == self.study.folder:
                 try:
-                    texts.append(summary.write_partial_tables(folder))
+                    texts.append(summary.write_partial_tables(folder, brief=True))
                 except UserError as error:
                     texts.append(str(error))
         if not succeeded:
-            texts.append("Not every job finished: see their logs above. The same command carries on.")
+            texts.append("Not every job finished. The same command carries on.")
         return "\n".join(["", *texts, ""])
 
     def _announce(self, what: str, seconds: float) -> None:

@@ -5,6 +5,7 @@ import os
 import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 from threepoint.errors import UserError, report_errors
 from threepoint.methods import METHODS
@@ -32,7 +33,10 @@ def launch(arguments: list[str]) -> None:
         rest = ["--cores", "all", *rest]
     flags = [*(f"--configfile={file}" for file in files), *(f"--config={text}" for text in assignments)]
     os.environ[CONFIG_VARIABLE] = json.dumps(flags)
-    sys.argv[1:] = ["--snakefile", str(ROOT / "Snakefile"), *rest]
+    # A folder from `threepoint init` has a Snakefile of its own, beside the user's notebooks.
+    home = Path() if Path("Snakefile").exists() and Path("study.yaml").exists() else ROOT
+    profile = [] if (home / "profiles").exists() else [f"--workflow-profile={ROOT}/workflow/profiles/default"]
+    sys.argv[1:] = ["--snakefile", str(home / "Snakefile"), *profile, *rest]
     runpy.run_module("snakemake", run_name="__main__")
 
 
@@ -40,6 +44,8 @@ def _install_trpo() -> None:
     try:
         METHODS["trpo-nn"].check_installed()
     except UserError:
+        if not (ROOT / "run").exists():  # an installed package is not ours to change
+            raise
         if subprocess.run([ROOT / "run", "install", "trpo"], check=False).returncode:
             raise UserError("the extra for trpo-nn did not install; the same command tries again.") from None
 

@@ -3,7 +3,6 @@
 It uses Slurm's commands alone. `Watcher` puts this file on PATH as `sbatch`, and looks at the queue.
 """
 
-import atexit
 import os
 import re
 import shlex
@@ -14,8 +13,8 @@ import threading
 import time
 from itertools import pairwise
 from pathlib import Path
+from typing import Self
 
-_LOOK_SECONDS = float(os.environ.get("THREEPOINT_SLURM_SECONDS", 15))
 _LONGEST_MINUTES = 24 * 60  # for all the parts of a job that is requeued at its time limit
 _SELECTION = "selection"  # a file with the options of squeue that select this call's jobs
 
@@ -50,7 +49,7 @@ def submit(folder: Path, arguments: list[str]) -> int:
         )
         if answer.returncode and _NO_ROOM_YET.search(answer.stderr):
             (folder / "waiting").write_text(answer.stderr)
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(_pause())
         elif answer.returncode and _TOO_LONG.search(answer.stderr) and minutes > 1:
             minutes //= 2
         else:
@@ -71,20 +70,28 @@ class Watcher:
         for name in [name for name in os.environ if name.startswith(("SQUEUE_", "SCANCEL_"))]:
             del os.environ[name]
         os.environ["SQUEUE_ALL"] = "1"
-        threading.Thread(target=self._watch, daemon=True).start()
-        atexit.register(self._call, "scancel")  # a job that was submitted just as Ctrl-C came
+        self._stopping, self._thread = threading.Event(), threading.Thread(target=self._watch, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stopping.set()
+        self._thread.join()
+        self._call("scancel")  # a job that was submitted just as Ctrl-C came
 
     def _watch(self) -> None:
-        while True:
-            time.sleep(_LOOK_SECONDS)
-            if (waiting := self._folder / "waiting").exists() and (
-                refusal := waiting.read_text().partition("\n")[0]
-            ):
-                self._tell(f"Slurm takes no more jobs for now, so the rest wait. {refusal}")
-            fields = "JobID:|,State:|,Reason:|,TimeLimit:|,TimeLeft:|,RestartCnt:|,Comment:"
-            for line in self._call("squeue", "--states=all", "--noheader", f"--Format={fields}").splitlines():
-                if len(facts := line.split("|", 6)) == 7:
-                    self._look_at(*facts)
+        fields = "JobID:|,State:|,Reason:|,TimeLimit:|,TimeLeft:|,RestartCnt:|,Comment:"
+        while not self._stopping.wait(_pause()):
+            if (waiting := self._folder / "waiting").exists() and (refusal := waiting.read_text()):
+                self._tell(f"Slurm takes no more jobs for now, so the rest wait. {refusal.splitlines()[0]}")
+            self.look(self._call("squeue", "--states=all", "--noheader", f"--Format={fields}"))
+
+    def look(self, listing: str) -> None:
+        for facts in (line.split("|", 6) for line in listing.splitlines()):
+            if len(facts) == 7:
+                self._look_at(*facts)
 
     def _look_at(
         self, job: str, state: str, reason: str, limit: str, left: str, restarts: str, comment: str
@@ -100,7 +107,7 @@ class Watcher:
         elif state == "PENDING" and reason not in ("None", "BeginTime"):
             self._tell(f"Jobs are waiting in the queue. Slurm's reason: {reason}.")
         elif state == "PREEMPTED" or (
-            state == "RUNNING" and may_go_on and 0 < _seconds(left) <= 2 * _LOOK_SECONDS
+            state == "RUNNING" and may_go_on and 0 < _seconds(left) <= 2 * _pause() + 5
         ):  # the plugin would wait for ever for one that Slurm has not requeued
             self._control("requeue", job)
 
@@ -121,6 +128,11 @@ class Watcher:
         if text not in self._told:
             self._told.add(text)
             print(text, file=sys.stderr, flush=True)
+
+
+def _pause() -> float:
+    """The seconds between two looks at the queue."""
+    return float(os.environ.get("THREEPOINT_SLURM_SECONDS", 15))
 
 
 def _trains(comment: str) -> bool:

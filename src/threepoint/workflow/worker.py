@@ -23,6 +23,7 @@ from threepoint.simulation import LANES, episode
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.policy import Policy
 from threepoint.study import defaults
+from threepoint.study.status import FAILURE, LOG
 from threepoint.tasks.task import Task
 from threepoint.training import loop  # noqa: F401 (every run needs it)
 from threepoint.training.process import outcome, single_threaded_libraries, train_with_progress
@@ -30,7 +31,6 @@ from threepoint.user_code import sources
 from threepoint.user_code.process import GRACE_SECONDS, isolated, stop_with_parent
 from threepoint.workflow.batches import Batch, Run
 
-LOG = "train.log"
 _LINES_OF_A_FAILURE = 40
 _PATIENCE = 60  # seconds. A job may find the job of a killed workflow still saving its work
 
@@ -60,7 +60,7 @@ def _train_alike(runs: Sequence[Run], threads: int, causes: list[str]) -> list[s
             result, libraries = isolated(partial(_train, run, threads))
         except (UserError, Failure) as error:
             with log.open("a") as file:
-                print(f"threepoint: {error}", file=file)
+                print(FAILURE + " ".join(str(error).split()), file=file)
             causes.append(_report_failure(run, start, causes))
             continue
         print(f"{_title(run)}: {result}", flush=True)
@@ -112,6 +112,8 @@ def _begin_log(path: Path) -> int:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as log:
+            if log.tell():  # so the log no longer ends with an earlier failure
+                log.write(b"Starting again.\n")
             return log.tell()
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}.") from None
