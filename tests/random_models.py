@@ -47,7 +47,7 @@ def random_model(seed):
     def body(depth, count):
         inside = "".join(joint() for _ in range(count)) + geom()
         inside += "".join(body(depth - 1, random.integers(3)) for _ in range(depth))
-        return f"<body {placed(0.12)}>{inside}</body>"
+        return f"<body {placed(0.12)}>{inside}<site pos='0.1 0 0.2' euler='1 2 3'/></body>"
 
     def actuator(name):
         kind = random.choice(["motor", 'position kp="5" kv="0.2"', 'velocity kv="0.3"'])
@@ -59,14 +59,17 @@ def random_model(seed):
     floor = f'<geom type="plane" size="1 1 1" pos="0 0 -0.2" zaxis="0.1 0.2 1" {new_material()}/>'
     free = f'<body name="free" {placed(0.1)}><freejoint/>{geom()}{body(1, 1)}</body>'
     fixed = f'<body name="post" {placed(0.1)}>{geom()}{body(1, 2)}</body>'
+    ground = f'<body pos="0.1 0 0">{floor}</body>' if seed % 3 == 1 else floor
+    path = "".join(f'<joint joint="{name}" coef="{index - 0.7}"/>' for index, name in enumerate(joints[:2]))
     fluid = 'density="30" viscosity="0.1" wind="1 0.5 0"' if seed % 3 == 0 else ""
     return f"""
         <mujoco>
           <compiler angle="radian"/>
           <option timestep="0.003" integrator="{["Euler", "RK4"][seed % 2]}" gravity="0.5 0 -9"
                   impratio="{random.uniform(1, 3)}" tolerance="0" {fluid}/>
-          <worldbody>{floor}{free + fixed if seed % 4 < 2 else fixed + free}</worldbody>
+          <worldbody>{ground}{free + fixed if seed % 4 < 2 else fixed + free}</worldbody>
           <contact>{'<exclude body1="free" body2="post"/>' if seed % 5 == 0 else ""}</contact>
+          <tendon><fixed>{path}</fixed></tendon>
           <actuator>{"".join(map(actuator, joints))}</actuator>
         </mujoco>
     """

@@ -9,30 +9,31 @@ from random_models import random_model
 
 from threepoint.physics import pair_contacts, solver
 from threepoint.physics.forward import World
+from threepoint.physics.readings import FIELDS
 from threepoint.physics.support import unsupported
-from threepoint.tracer.flow import function
+from threepoint.tracer.flow import function, when
 from threepoint.tracer.graph import Program
 from threepoint.tracer.machine import Library, Target, allocate, compile_program
 from threepoint.tracer.memory import cells
 from threepoint.tracer.values import where
 
-FIELDS = "xpos", "xipos", "cinert", "cvel", "cfrc_ext", "qfrc_actuator"
-
 
 class Traced:
     """Steps a model in the first lane. The memory lasts, as it does through an episode."""
 
-    def __init__(self, model):
+    def __init__(self, model, at_rest=False):
         assert unsupported(model) == []
         with Program().tracing() as program, function("step"):
             world = World(model)
-            readings = world.step(1)
-            values = {name: getattr(readings, name).ravel() for name in FIELDS}
+            readings = world.readings_at_rest() if at_rest else world.step(1)
+            with when(world.unstable().any()):  # what a branch reads first must outlive it
+                _ = readings.xquat, readings.qacc
+            values = {name: getattr(readings, name) for name in FIELDS}
             values |= {"qpos": world.qpos.get(), "qvel": world.qvel.get()}
             self._places = {}
             for name, value in (values | {"unstable": [where(world.unstable(), 1.0, 0.0)]}).items():
-                (place := cells(len(value), lasting=True)).set(value)
-                self._places[name] = slice(place.start, place.start + len(value))
+                (place := cells(np.size(value), lasting=True)).set(np.ravel(value))
+                self._places[name] = place.start + np.arange(np.size(value)).reshape(np.shape(value))
         self._library = Library(compile_program(program, Target.here()._replace(lanes=2), effort=0), "step")
         self._step = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(self._library.address("step"))
         self._memory = allocate(program.slots, 2)
@@ -44,6 +45,14 @@ class Traced:
         return {name: self._memory[place, 0].copy() for name, place in self._places.items()}
 
 
+def assert_equal(ours, data, step=0):
+    assert not ours.pop("unstable") and not data.warning.number.any()
+    for name, value in ours.items():
+        theirs = getattr(data, name)
+        assert value.shape == theirs.shape, name
+        assert abs(value - theirs).max(initial=0) <= 1e-8 * abs(theirs).max(initial=1), (name, step)
+
+
 def compare(model, data, steps, traced=None):
     """Every field after every step. Returns the kinds of geom that touched, and the most rows at one time."""
     traced, random, touched, most_rows = traced or Traced(model), np.random.default_rng(0), set(), 0
@@ -52,10 +61,7 @@ def compare(model, data, steps, traced=None):
         ours = traced.step(data)
         mujoco.mj_step(model, data)
         mujoco.mj_rnePostConstraint(model, data)
-        assert not ours.pop("unstable") and not data.warning.number.any()
-        for name, value in ours.items():
-            theirs = getattr(data, name).ravel()
-            assert abs(value - theirs).max(initial=0) <= 1e-8 * abs(theirs).max(initial=1), (name, step)
+        assert_equal(ours, data, step)
         touched |= {tuple(model.geom_type[contact.geom].tolist()) for contact in data.contact}
         most_rows = max(most_rows, data.nefc)
     return touched, most_rows
@@ -78,6 +84,48 @@ def test_random_models_equal_mujoco():
         (sphere, capsule),
         (capsule, capsule),
     }
+
+
+@pytest.mark.parametrize(
+    ("sensor", "flag", "sensed"),
+    [("accelerometer", "enable", True), ("force", "disable", False), ("touch", "enable", False)],
+)
+def test_readings_at_rest_equal_those_of_mj_forward(sensor, flag, sensed):
+    model, data = load(f"""
+        <mujoco>
+          <option tolerance="0"><flag sensor="{flag}"/></option>
+          <worldbody>
+            <body pos="1 2 0"><geom type="plane" size="1 1 1"/></body>
+            <body pos="0 0 0.09">
+              <joint type="slide"/><joint name="j" axis="0 1 0" range="5 9"/>
+              <geom size="0.1" pos="0.02 0 0"/><site name="s"/>
+            </body>
+          </worldbody>
+          <actuator><position joint="j"/></actuator>
+          <sensor><{sensor} site="s"/></sensor>
+        </mujoco>
+    """)
+    data.qpos[1], data.qvel = 0.01, (-0.1, -0.2)
+    mujoco.mj_forward(model, data)
+    assert data.nefc == 5 and data.cfrc_ext.any() == sensed
+    assert_equal(Traced(model, at_rest=True).step(data), data)
+
+
+def test_a_body_hinged_at_its_centre_of_mass_equals_mujoco():
+    wheel = '<body pos="0 0 0.5"><joint axis="0 1 0"/><geom type="capsule" size="0.1 0.2"/></body>'
+    ball = '<body pos="0.05 0 0.9"><freejoint/><geom size="0.1"/></body>'
+    world = f'<geom type="plane" size="1 1 1"/>{wheel}{ball}'
+    model, data = load(f'<mujoco><option tolerance="0"/><worldbody>{world}</worldbody></mujoco>')
+    assert model.body_invweight0[1, 0] == 0
+    assert (2, 3) in compare(model, data, 100)[0]
+
+
+def test_a_spatial_tendon_has_no_readings():
+    body = '<body><joint/><geom size="1"/><site name="b" pos="1 0 0"/></body>'
+    tendon = '<tendon><spatial><site site="a"/><site site="b"/></spatial></tendon>'
+    model, _ = load(f'<mujoco><worldbody><site name="a"/>{body}</worldbody>{tendon}</mujoco>')
+    with Program().tracing(), function("step"), pytest.raises(AttributeError, match="spatial tendons"):
+        _ = World(model).step(1).ten_length
 
 
 def two_capsules(first, second, condim=3):

@@ -6,7 +6,7 @@ import pytest
 
 from threepoint.tracer.assembly import assemble
 from threepoint.tracer.flow import function
-from threepoint.tracer.functions import sincos, tanh
+from threepoint.tracer.functions import atan, atan2, exp, floor, log, sincos, tanh
 from threepoint.tracer.graph import Program
 from threepoint.tracer.machine import Library, Target, allocate, compile_program
 from threepoint.tracer.memory import cells
@@ -40,6 +40,24 @@ def test_elementary_functions_equal_numpy():
     sine, cosine, squashed = evaluate(lambda x: [*sincos(x), tanh(x)], values)
     np.testing.assert_allclose([sine, cosine], [np.sin(values), np.cos(values)], rtol=0, atol=1e-14)
     np.testing.assert_allclose(squashed, np.tanh(values), rtol=1e-13)
+
+
+EDGES = [0.0, -0.0, 1.0, -1.0, np.inf, -np.inf, np.nan, 5e-324, 1.7e308, 709.7, -745.0, 0.5 - 2.0**52]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [(exp, np.exp), (log, np.log), (floor, np.floor), (atan, np.arctan), (atan2, np.arctan2)],
+)
+def test_functions_equal_numpy_on_all_doubles_as_symbols_and_as_floats(ours, theirs):
+    random = np.random.default_rng(0)
+    scales = 10.0 ** np.hstack([random.uniform(-3, 3, (2, 2000)), random.uniform(-320, 307, (2, 400))])
+    spread, near_one = random.normal(size=scales.shape) * scales, 1 + random.normal(0, 1e-6, (2, 16))
+    columns = np.hstack([spread, near_one, np.reshape(np.meshgrid(EDGES, EDGES), (2, -1))])[: theirs.nin]
+    with np.errstate(all="ignore"):
+        expected = theirs(*columns)
+    for found in (evaluate(lambda *inputs: [ours(*inputs)], *columns)[0], [*map(ours, *columns)]):
+        np.testing.assert_allclose(found, expected, rtol=1e-15 * (ours is not floor), atol=5e-324)
 
 
 def test_a_product_is_fused_only_where_nothing_else_uses_it():

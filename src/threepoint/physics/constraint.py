@@ -14,7 +14,7 @@ from threepoint.physics.softness import Softness
 from threepoint.physics.spatial import STILL
 from threepoint.tracer.flow import when
 from threepoint.tracer.memory import Table, cells
-from threepoint.tracer.values import Scalar, Vector, where
+from threepoint.tracer.values import Scalar, Vector, vector, where
 
 
 class Limit:
@@ -46,6 +46,10 @@ class Limit:
             firmness, sign, goal = self._state.get()
             self._rows.review([self._row], [sign * (qacc[self.dof] - goal)], [firmness])
 
+    def force(self) -> Any:
+        """On the joint. A row that was skipped has a stale residual."""
+        return where(self._rows.weights[self._row][0] > 0, self._state[1] * self._rows.force(self._row), 0.0)
+
 
 class Constraints:
     def __init__(self, motion: Motion) -> None:
@@ -61,7 +65,7 @@ class Constraints:
             for end in collision.on_plane(motion, pair)
         ]
         self.between_pairs = PairContacts(motion, others, rows) if others else None
-        self._bodies = model.nbody
+        self._bodies, self._dofs = model.nbody, model.nv
 
     def review(self, qacc: Vector, accelerations: dict[int, Vector]) -> None:
         self.rows.changed[0] = 0.0
@@ -71,6 +75,13 @@ class Constraints:
             contact.review(accelerations[contact.link])
         if self.between_pairs:
             self.between_pairs.review(qacc)
+
+    def joint_forces(self) -> Vector:
+        """The part of qfrc_constraint that is not from contacts, as the last solution left it."""
+        forces = vector([0.0] * self._dofs)
+        for limit in self.limits:
+            forces[limit.dof] += limit.force()
+        return forces
 
     def contact_forces(self) -> list[Vector]:
         """On each body, about the origin, as the last solution left them."""

@@ -1,11 +1,11 @@
 """One step of time (mj_step), and what MuJoCo's data holds after it."""
 
 import numpy as np
-from mujoco import MjModel, mjtIntegrator, mjtJoint
+from mujoco import MjModel, mjtDisableBit, mjtIntegrator, mjtJoint, mjtSensor, mjtStage
 
-from threepoint.physics import smooth, solver
+from threepoint.physics import actuation, smooth, solver
 from threepoint.physics.constraint import Constraints
-from threepoint.physics.readings import Readings
+from threepoint.physics.readings import Readings, Solution
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import STILL, constant, cross, join, plus_dot, turned
 from threepoint.tracer.flow import repeat
@@ -13,6 +13,11 @@ from threepoint.tracer.memory import Cells, cells, real_at
 from threepoint.tracer.values import Mask, Scalar, Vector, less, where
 
 _LARGEST = 1e10  # beyond it, MuJoCo too calls a position, velocity or acceleration bad
+# For these sensors mj_forward calls mj_rnePostConstraint.
+_FORCE_SENSORS = [
+    int(getattr(mjtSensor, f"mjSENS_{name}"))
+    for name in ("ACCELEROMETER", "FORCE", "TORQUE", "FRAMELINACC", "FRAMEANGACC", "USER")
+]
 
 
 class World:
@@ -25,10 +30,11 @@ class World:
         )
         self._failed = cells(1, lasting=True)
         self._last_qpos, self._last_qvel = cells(model.nq), cells(model.nv)
+        self._last_qacc = cells(model.nv)
         self._constraints: Constraints | None = None
 
     def step(self, times: int) -> Readings:
-        """A program can hold one call of this. The readings are those of the integrator's last stage."""
+        """A program can hold one call of this. The readings, but for qacc, are of RK4's last stage."""
         for _ in repeat(times):
             if self.model.opt.integrator == mjtIntegrator.mjINT_RK4:
                 qacc = self._runge_kutta()
@@ -37,12 +43,21 @@ class World:
             self._fail(_is_bad(qacc))
         assert self._constraints is not None
         motion = Motion(self.model, self._last_qpos.get(), self._last_qvel.get())
-        return Readings(motion, self.ctrl.get(), self._constraints.contact_forces())
+        ctrl = self.ctrl.get()
+        solution = Solution(self._last_qacc.get(), self._constraints, self._constraints.contact_forces())
+        return Readings(motion, ctrl, lambda: solution)
 
     def readings_at_rest(self) -> Readings:
-        """As after a reset and mj_forward, which leaves the contact forces at zero."""
+        """As after a reset and mj_forward. They hold in the lanes that have just started afresh."""
         motion = Motion(self.model, self.qpos.get(), self.qvel.get())
-        return Readings(motion, constant(np.zeros(self.model.nu)), [STILL] * self.model.nbody)
+        ctrl = constant(np.zeros(self.model.nu))
+
+        def solve() -> Solution:
+            # With rows of its own, which leaves the lanes that are under way as they are.
+            qacc, constraints, _ = _forward(motion, ctrl)
+            return Solution(qacc, constraints, constraints.contact_forces())
+
+        return Readings(motion, ctrl, solve, _senses_contacts(self.model))
 
     def unstable(self) -> Mask:
         """The lanes whose numbers have blown up, or in which the solver found no solution."""
@@ -57,13 +72,7 @@ class World:
         return Motion(self.model, qpos, qvel)
 
     def _accelerate(self, motion: Motion) -> Vector:
-        """qacc, as in mj_forward."""
-        model, qpos, qvel = self.model, motion.qpos, motion.qvel
-        forces = smooth.passive_forces(model, qpos, qvel) + smooth.actuator_forces(
-            model, qpos, qvel, self.ctrl.get()
-        )
-        self._constraints = Constraints(motion)
-        qacc, failed = solver.solve(motion, forces, self._constraints)
+        qacc, self._constraints, failed = _forward(motion, self.ctrl.get())
         self._fail(failed)
         return qacc
 
@@ -81,6 +90,7 @@ class World:
         qvel = self.qvel.get() + (qacc - lost) * time
         self.qpos.set(self._moved(qvel, time))
         self.qvel.set(qvel)
+        self._last_qacc.set(qacc)
         return qacc
 
     def _runge_kutta(self) -> Vector:
@@ -97,6 +107,7 @@ class World:
             slope.set(latest)
         self.qpos.set(self._moved(mean.get()[:size], time))
         self.qvel.set(self.qvel.get() + mean.get()[size:] * time)
+        self._last_qacc.set(mean.get()[size:])
         return qacc
 
     def _in_tangent_space(self, qvel: Vector, slope: Cells, reach: Scalar) -> Vector:
@@ -119,6 +130,21 @@ class World:
                     qpos[start + 3 : start + 7], velocity[dof + 3 : dof + 6] * time
                 )
         return qpos
+
+
+def _forward(motion: Motion, ctrl: Vector) -> tuple[Vector, Constraints, Mask]:
+    """qacc as in mj_forward, the constraints that shaped it, and the lanes in which none was found."""
+    model, qpos, qvel = motion.model, motion.qpos, motion.qvel
+    forces = smooth.passive_forces(model, qpos, qvel) + actuation.joint_forces(model, qpos, qvel, ctrl)
+    constraints = Constraints(motion)
+    qacc, failed = solver.solve(motion, forces, constraints)
+    return qacc, constraints, failed
+
+
+def _senses_contacts(model: MjModel) -> bool:
+    sensors = model.sensor_type[model.sensor_needstage == mjtStage.mjSTAGE_ACC]
+    disabled = model.opt.disableflags & int(mjtDisableBit.mjDSBL_SENSOR)
+    return not disabled and bool(np.isin(sensors, _FORCE_SENSORS).any())
 
 
 def _is_bad(values: Vector) -> Mask:

@@ -8,6 +8,8 @@ from mujoco import MjModel, mjtGeom
 from threepoint.physics.softness import Softness
 from threepoint.physics.tree import WORLD, link_of
 
+_IMMOVABLE = 1e-10  # an inverse mass, such as that of a body that is hinged at its centre of mass
+
 
 class Material(NamedTuple):
     softness: Softness
@@ -65,9 +67,12 @@ def _may_touch(model: MjModel, first: int, second: int) -> bool:
 def _pair(model: MjModel, first: int, second: int) -> Pair:
     geoms, (one, other) = deciding(model, first, second), model.geom_bodyid[[first, second]].tolist()
     inverse_mass = float(model.body_invweight0[one, 0] + model.body_invweight0[other, 0])
-    friction = None
+    friction, scale = None, 1.0
     if model.geom_condim[geoms].max() > 1:
         friction = max(float(model.geom_friction[geoms, 0].max()), 1e-5)
+        scale = 2 * friction * friction / model.opt.impratio
+    soft = softness(model, geoms).capped(scale) if inverse_mass < _IMMOVABLE else softness(model, geoms)
+    if friction is not None:
         inverse_mass *= 2 * friction * friction * (1 + friction * friction) / model.opt.impratio
-    material = Material(softness(model, geoms), float(model.geom_margin[[first, second]].sum()), friction)
-    return Pair((first, second), (one, other), material, inverse_mass)
+    material = Material(soft, float(model.geom_margin[[first, second]].sum()), friction)
+    return Pair((first, second), (one, other), material, max(inverse_mass, 1e-100))

@@ -10,7 +10,7 @@ from threepoint.physics.pairs import Pair
 from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import IDENTITY, at_point, join, plus_dot, skew, symmetric, wrench
-from threepoint.physics.tree import link_of
+from threepoint.physics.tree import WORLD, link_of
 from threepoint.tracer.flow import when
 from threepoint.tracer.memory import Table, cells, kept
 from threepoint.tracer.values import Scalar, Vector, is_zero, less, vector
@@ -38,7 +38,7 @@ class PlaneContact:
     def __init__(
         self, motion: Motion, pair: Pair, distance: Scalar, details: collision.Details, rows: Rows
     ) -> None:
-        self.body, self._rows = pair.bodies[1], rows
+        (self._ground, self.body), self._rows = pair.bodies, rows
         self.link = link_of(motion.model, self.body)
         self._firmness = cells(1, lasting=True)
         before = self._firmness[0]
@@ -82,11 +82,13 @@ class PlaneContact:
             self._rows.review(self._numbers, residuals, vector(self._shares) * self._firmness[0])
 
     def add_force(self, forces: Table) -> None:
-        """To the row of its body. This reads memory alone, so it may follow the integrator's loops."""
+        """To the rows of its bodies. This reads memory alone, so it may follow the integrator's loops."""
         with when((self._firmness[0] > 0).any()):
             point, _, edges = self._recall()
             force = vector(self._rows.force(row) for row in self._numbers) @ edges
             forces[self.body].set(forces[self.body].get() + wrench(force, point))
+            if self._ground != WORLD:
+                forces[self._ground].set(forces[self._ground].get() - wrench(force, point))
 
 
 class Footing:

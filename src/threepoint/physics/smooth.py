@@ -1,4 +1,4 @@
-"""The dynamics without constraints: kinematics, inertia, and the bias, passive and actuator forces.
+"""The dynamics without constraints: kinematics, inertia, and the bias and passive forces.
 
 As in MuJoCo, all spatial vectors have the world's axes and one origin, which travels with the first link.
 """
@@ -6,7 +6,7 @@ As in MuJoCo, all spatial vectors have the world's axes and one origin, which tr
 import math
 
 import numpy as np
-from mujoco import MjModel, mjtBias, mjtJoint
+from mujoco import MjModel, mjtJoint
 
 from threepoint.physics import tree
 from threepoint.physics.spatial import (
@@ -24,7 +24,7 @@ from threepoint.physics.spatial import (
     wrench,
 )
 from threepoint.physics.tree import WORLD, Frame, Link
-from threepoint.tracer.values import Vector, clip, vector
+from threepoint.tracer.values import Vector, vector
 
 
 class Motion:
@@ -142,22 +142,4 @@ def passive_forces(model: MjModel, qpos: Vector, qvel: Vector) -> Vector:
     forces = -qvel * constant(model.dof_damping)
     for start, dof, stiffness in zip(model.jnt_qposadr, model.jnt_dofadr, model.jnt_stiffness, strict=True):
         forces[dof] -= (qpos[start] - float(model.qpos_spring[start])) * float(stiffness)
-    return forces
-
-
-def actuator_forces(model: MjModel, qpos: Vector, qvel: Vector, ctrl: Vector) -> Vector:
-    """qfrc_actuator, from motors and servos on hinges and slides."""
-    forces = vector([0.0] * model.nv)
-    for actuator, signal in enumerate(ctrl):
-        joint, gear = model.actuator_trnid[actuator, 0], float(model.actuator_gear[actuator, 0])
-        dof = model.jnt_dofadr[joint]
-        if model.actuator_ctrllimited[actuator]:
-            signal = clip(signal, *model.actuator_ctrlrange[actuator].tolist())
-        force = signal * float(model.actuator_gainprm[actuator, 0])
-        if model.actuator_biastype[actuator] == mjtBias.mjBIAS_AFFINE:
-            state = vector([1.0, qpos[model.jnt_qposadr[joint]] * gear, qvel[dof] * gear])
-            force = force + state @ constant(model.actuator_biasprm[actuator, :3])
-        if model.actuator_forcelimited[actuator]:
-            force = clip(force, *model.actuator_forcerange[actuator].tolist())
-        forces[dof] += force * gear
     return forces

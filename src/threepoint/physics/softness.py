@@ -18,6 +18,7 @@ class Softness(NamedTuple):
     width: float
     midpoint: float
     power: float
+    firmest: float = math.inf
 
     @classmethod
     def of(cls, solref: Any, solimp: Any, timestep: float) -> "Softness":
@@ -31,11 +32,15 @@ class Softness(NamedTuple):
         width, power = float(solimp[2]), max(float(solimp[4]), 1.0)
         return cls(stiffness / (deep * deep), damping / deep, shallow, deep, width, midpoint, power)
 
+    def capped(self, scale: float) -> "Softness":
+        """MuJoCo keeps efc_R above 1e-15, and then multiplies it by a friction pyramid's `scale`."""
+        return self._replace(firmest=1 / (_TINY * scale))
+
     def at(self, distance: Scalar, inverse_mass: Scalar) -> tuple[Any, Any]:
         """For a distance less the margin: efc_D, which is 0 unless it is negative, and aref at rest."""
         impedance = self._impedance(-distance)
         firmness = where(less(distance, 0.0), impedance / ((1 - impedance) * inverse_mass), 0.0)
-        return firmness, -(distance * self.stiffness * impedance)
+        return clip(firmness, -math.inf, self.firmest), -(distance * self.stiffness * impedance)
 
     def _impedance(self, depth: Scalar) -> Any:
         if self.shallow == self.deep or self.width <= _TINY:

@@ -71,15 +71,20 @@ def rotation_about(axis: Vector, angle: Scalar) -> Vector:
     return vector(constant(along) + constant(IDENTITY - along) * cosine + skew(axis) * sine)
 
 
+def composed(first: Vector, second: Vector) -> Vector:
+    """The product of two quaternions."""
+    return join(
+        [first[0] * second[0] - first[1:] @ second[1:]],
+        plus_cross(second[1:] * first[0] + first[1:] * second[0], first[1:], second[1:]),
+    )
+
+
 def turned(quaternion: Vector, rotation: Vector) -> Vector:
     """After a turn by a rotation vector in the body's own frame, as in mju_quatIntegrate."""
     angle = sqrt(rotation @ rotation + 1e-60)
     sine, cosine = sincos(angle * 0.5)
     start, axis = normalised(quaternion), rotation * (sine / angle)
-    return join(
-        [start[0] * cosine - start[1:] @ axis],
-        plus_cross(axis * start[0] + start[1:] * cosine, start[1:], axis),
-    )
+    return composed(start, join([cosine], axis))
 
 
 def at_point(motion: Vector, point: Vector) -> Vector:

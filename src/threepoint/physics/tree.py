@@ -48,6 +48,13 @@ def link_of(model: MjModel, body: int) -> int:
     return int(model.body_weldid[body])
 
 
+def subtree(model: MjModel, body: int) -> range:
+    end = body + 1
+    while end < model.nbody and model.body_parentid[end] >= body:
+        end += 1
+    return range(body, end)
+
+
 def mounting(model: MjModel, body: int, position: Vector, quaternion: Vector) -> Frame:
     """A frame that is fixed in a body, as the body's link sees it."""
     frame = Frame(rotation_of(constant(quaternion)), constant(position))
@@ -74,11 +81,7 @@ def _link(model: MjModel, body: int) -> Link:
         sum(frame.anchor * float(model.body_mass[part]) for part, frame in parts.items()) / mass
     )
     tensor = constant(sum(body_inertia(model, part, frame, centre).tensor for part, frame in parts.items()))
-    end = body + 1
-    while end < model.nbody and model.body_parentid[end] >= body:
-        end += 1
     joint, dof = model.body_jntadr[body], model.body_dofadr[body]
     joints, dofs = range(joint, joint + model.body_jntnum[body]), range(dof, dof + model.body_dofnum[body])
-    return Link(
-        body, link_of(model, model.body_parentid[body]), joints, dofs, range(body, end), mass, centre, tensor
-    )
+    parent = link_of(model, model.body_parentid[body])
+    return Link(body, parent, joints, dofs, subtree(model, body), mass, centre, tensor)

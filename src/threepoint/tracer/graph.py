@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 # A real and a mask have a value in each lane. An index and a flag have one for all lanes.
 Kind = Literal["real", "mask", "index", "flag", "nothing"]
@@ -29,6 +29,11 @@ class Region:
     size: int
     lasting: bool
     start: int  # counted from the first slot of its sort, lasting or scratch
+
+
+class Scope(NamedTuple):
+    block: Node | None
+    known: ChainMap[Hashable, Node]
 
 
 class Program:
@@ -81,6 +86,23 @@ class Program:
             yield node
         finally:
             self._open, self._known = outer, known
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self._open, self._known)
+
+    @contextmanager
+    def back_in(self, scope: Scope) -> Iterator[None]:
+        """Record in a block that is still open, ahead of the branch or loop that has begun in it since."""
+        inner = self.scope
+        assert scope.block is not None
+        begun = [] if inner.block is scope.block else [scope.block.body.pop()]
+        self._open, self._known = scope
+        try:
+            yield
+        finally:
+            scope.block.body += begun
+            self._open, self._known = inner
 
 
 _CURRENT: ContextVar[Program] = ContextVar("program")
