@@ -13,7 +13,7 @@ from threepoint.runs.packed import packed_runs
 from threepoint.study import published
 from threepoint.study.manifest import MAIN
 
-SOURCES = sorted((ROOT / "notebooks").glob("*.ipynb"))
+SOURCES = {path.name: path for place in (ROOT, ROOT / "paper") for path in place.glob("notebooks/*.ipynb")}
 EXECUTED = sorted(published.FOLDER.glob("*/reports/*.ipynb"))
 
 
@@ -80,18 +80,18 @@ def test_a_studys_notebook_runs_from_its_own_folder(project, monkeypatch, name, 
 def test_a_notebook_of_the_report_runs_from_its_own_folder_in_a_fresh_clone(project):
     remade = shutil.ignore_patterns("curves.csv", "findings.json", "figures")
     shutil.copytree(published.FOLDER, project / "results/published", ignore=remade)
-    run(code(ROOT / "notebooks/btp.ipynb"))
+    run(code(SOURCES["btp.ipynb"]))
     assert list(project.glob("results/published/report/figures/*.pdf"))
 
 
-@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("source", sorted(SOURCES.values()), ids=lambda path: path.stem)
 def test_every_notebook_looks_for_its_folder(source):
     assert any(call in "".join(code(source)) for call in ("locate(folder", "open_report(folder"))
 
 
 @pytest.mark.parametrize("executed", EXECUTED, ids=lambda path: path.stem)
 def test_a_committed_report_is_of_todays_notebook_and_has_no_trace_of_its_making(executed):
-    assert code(executed) == code(ROOT / "notebooks" / executed.name), "run ./run paper"
+    assert code(executed) == code(SOURCES[executed.name]), "run ./run paper"
     text = executed.read_text()
     assert '"output_type"' in text and '"output_type": "error"' not in text and str(ROOT) not in text
     assert not re.search(r'_time"|iopub| at 0x|"T_[0-9a-f]{5}', text), "each ./run paper would change it"

@@ -21,12 +21,21 @@ from threepoint.study.published import FOLDER, names
 from threepoint.training.loop import train
 from threepoint.workflow.publish import committed_tables, publish, shipped_study
 
+PACKED = "run.json", "curve.csv", "policy.npz"
+
 
 def made_up(folder, job, count=100, commit="abc"):
     write_made_up_run(folder, job, count)
     record = folder / "run.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"commit": commit}))
     (folder / "checkpoint.npz").touch()
+
+
+def pack(study):
+    folders = [record.parent for record in study.folder.rglob("run.json")]
+    packed.update(study.folder, {run: {name: (run / name).read_bytes() for name in PACKED} for run in folders})
+    for folder in folders:
+        shutil.rmtree(folder)
 
 
 @pytest.fixture
@@ -133,6 +142,7 @@ def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(sou
     made_up(changed.with_name("seed999"), replace(job, seed=999))
     made_up(short, replace(other, budget=100), count=None)
     made_up(*kept)
+    pack(study)
     made_up(source.folder / short.relative_to(study.folder), other, count=300)
     with pytest.raises(UserError, match=r"2 published runs.*--drop-outdated"):
         publish(source.folder, tmp_path)
@@ -148,6 +158,7 @@ def test_a_run_that_is_dropped_under_one_name_is_published_under_its_new_one(sou
     earlier = replace(study, cells=[replace(first, name="earlier"), *others])
     made_up(*next(iter(earlier.runs().items())))
     earlier.save()
+    pack(earlier)
     made_up(*next(iter(source.runs().items())))
     assert "1 runs added, 1 dropped" in publish(source.folder, tmp_path, drop_outdated=True)
 
@@ -178,7 +189,7 @@ def test_a_pack_that_cannot_be_read_is_named(source, tmp_path, change, message):
         gather(Study.load(pack.parent))
 
 
-def test_a_packed_run_is_audited_and_evaluated_under_its_path(tmp_path, capsys):
+def test_a_packed_run_is_audited_and_evaluated_under_its_path(tmp_path, capfd):
     train(small_job(budget=12), tmp_path / "made")
     files = {
         name: (tmp_path / "made" / name).read_bytes() for name in ("run.json", "curve.csv", "policy.npz")
@@ -189,10 +200,10 @@ def test_a_packed_run_is_audited_and_evaluated_under_its_path(tmp_path, capsys):
     assert [main(["verify", str(run)]) for run in (honest, honest.with_name("seed1"))] == [0, 2]
     with pytest.raises(SystemExit, match="1"):
         main(["verify", str(forged)])
-    capsys.readouterr()
+    capfd.readouterr()
     for policy in (tmp_path / "made", honest, honest / "policy.npz"):
         assert main(["evaluate", str(policy), "--episodes", "1", "--json"]) == 0
-    assert len(set(capsys.readouterr().out.splitlines())) == 1
+    assert len(set(capfd.readouterr().out.splitlines())) == 1
 
 
 @pytest.mark.parametrize("name", names())

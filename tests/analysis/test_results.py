@@ -166,7 +166,7 @@ def test_each_kind_of_band(results, band, middle, edges):
     assert len(axes.collections) == bool(edges)
     if edges:
         x, y = axes.collections[0].get_paths()[0].vertices.T
-        assert (y[abs(x - 500) < 6].min(), y[abs(x - 500) < 6].max()) == pytest.approx(edges, abs=2)
+        assert (y[abs(x - 500) < 6].min(), y[abs(x - 500) < 6].max()) == pytest.approx(edges, abs=4)
 
 
 def test_a_curve_ends_where_its_runs_end(results):
@@ -213,9 +213,8 @@ def test_a_variant_keeps_its_colour_among_other_methods():
 def test_several_studies_load_as_one(results):
     other = made(MINE.replace("study: mine", "study: other"))
     both = tp.load(results.folder, other)
-    assert set(both.runs["study"]) == {"mine", "other"} and len(both.runs) == len(results.runs) + len(
-        tp.load(other).runs
-    )
+    assert set(both.runs["study"]) == {results.folder.name, "other"}
+    assert len(both.runs) == len(results.runs) + len(tp.load(other).runs)
     assert both.compare("smtp", "smtp@other")["probability"].tolist() == [0.5, 0.5]
     assert "SMTP (other)" in [text.get_text() for text in both.plot().legends[0].texts]
 

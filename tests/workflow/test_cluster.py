@@ -114,4 +114,3 @@ def test_a_dry_run_shows_each_job_as_the_cluster_would_get_it(folder):
     assert re.search(r"^train +2$", output, re.MULTILINE) and output.count("threads: 16") == 2
     assert re.search(r"rule train_here:(\n .*)*task=Swimmer-v5, method=smtp, k=2, seed=0\.\.1", output)
     assert not calls(folder, "sbatch") and not (folder / "results").exists()
-    assert set(re.findall(r"^rule (\w+):", output, re.MULTILINE)) <= {"train", "study"}

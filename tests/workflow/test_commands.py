@@ -42,7 +42,8 @@ def test_status_tells_done_running_failed_and_waiting_apart(capsys):
     with lock(running[0]):
         assert main(["status", "results/a"]) == 0
     said = capsys.readouterr().out
-    assert re.search(r"stp +2 +1/4 +1 +1 +-0.2", said) and "seed2 failed: the [rink] has melted" in said
+    assert re.search(r"stp +2 +1/4 +1 +1 +0 +-0.2", said), said
+    assert "seed2 failed: the [rink] has melted" in said
     assert re.search(r"1 of 4 runs done, 1 running, 1 failed. About 0:00:0\d left", said)
 
     results = tp.load("results/a")

@@ -157,8 +157,11 @@ def _height(row: list[_Cell], size: _Size) -> float:
 
 
 def _width(cell: _Cell, size: _Size) -> float:
-    """A capital is about half as wide again as a digit, and the other characters average less than one."""
-    digits = (len(line) + 0.6 * sum(map(str.isupper, line)) for line in cell.lines)
+    """A capital is up to twice as wide as a digit, and a space or a comma about half."""
+    digits = (
+        len(line) + 0.75 * sum(map(str.isupper, line)) - 0.35 * sum(map(line.count, " ,."))
+        for line in cell.lines
+    )
     return max(digits, default=0) * size.digit + 2 * _PADDING
 
 
