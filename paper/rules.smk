@@ -245,5 +245,5 @@ rule paper:
         rules.pdf.input,
         rules.pdf.output,
         rules.pages.output,
-    message:
-        f"The report is {PAPER}/threepoint.pdf"
+    run:
+        print(f"The report is {PAPER}/threepoint.pdf")

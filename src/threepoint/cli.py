@@ -165,6 +165,12 @@ def _init(options: argparse.Namespace) -> None:
     print(f"Wrote {options.folder}. Edit study.yaml in it, then run there: snakemake --cores 2")
 
 
+def _stored(path: str) -> Path:
+    from threepoint.study.published import locate
+
+    return locate(path)
+
+
 def _load_policy(path: Path) -> Any:
     from threepoint.runs.policy_file import load_policy
 
@@ -216,7 +222,7 @@ def _parser() -> argparse.ArgumentParser:
 
     threads = {"type": _typed(Annotated[Count, Field(le=512)]), "default": 1, "help": "changes no result (1)"}
     engine = {"type": _typed(EngineName), "metavar": f"{LANES}|{MUJOCO}"}
-    policy = {"type": Path, "help": "a policy.npz, or the folder of a run"}
+    policy = {"type": _stored, "help": "a policy.npz, or the folder of a run"}
 
     add = command("train", _train, "train one policy; the same command resumes or extends the run")
     add("env", help="a Gymnasium id, such as Hopper-v5 or my_module:MyEnv-v0")
@@ -255,7 +261,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     add = command("verify", _verify, "check a run's policy and curve by simulating them again")
-    add("run", type=Path, help="the run's folder")
+    add("run", type=_stored, help="the run's folder")
     add("--all", action="store_true", help="train all of it again, however long it took")
     add("--threads", **threads)
 
@@ -267,7 +273,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--cores", **cores)
 
     add = command("status", _status, "show what is done, running and failed in a study, and the time left")
-    add("study", type=Path, help="its folder, such as results/quick")
+    add("study", type=_stored, help="its folder, such as results/quick")
     add("--watch", action="store_true", help="keep it up to date until the runs have ended")
 
     add = command("tune", _tune, "search for settings on tuning seeds, and write a config with the winners")

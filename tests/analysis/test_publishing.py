@@ -33,7 +33,9 @@ def made_up(folder, job, count=100, commit="abc"):
 
 def pack(study):
     folders = [record.parent for record in study.folder.rglob("run.json")]
-    packed.update(study.folder, {run: {name: (run / name).read_bytes() for name in PACKED} for run in folders})
+    packed.update(
+        study.folder, {run: {name: (run / name).read_bytes() for name in PACKED} for run in folders}
+    )
     for folder in folders:
         shutil.rmtree(folder)
 

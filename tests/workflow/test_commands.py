@@ -99,3 +99,10 @@ def test_tune_writes_a_config_and_doubts_a_narrow_lead(tmp_path):
     assert len(output.splitlines()) < 60
     stp, _ = plan_study(read_config(["study.yaml", "results/mine/tuning/tables/winners.yaml"])).cells
     assert f"step: {stp.settings['step']}" in output and "step" in stp.given
+
+
+@pytest.mark.parametrize("start", ["published", "results/published"])
+def test_a_published_run_is_found_from_any_folder(start, capfd):
+    run = f"{start}/replication/runs/Swimmer2018-v0/smtp/k2/seed0"
+    assert main(["evaluate", run, "--episodes", "1"]) == 0
+    assert "Swimmer2018-v0: mean return" in capfd.readouterr().out

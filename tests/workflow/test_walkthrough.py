@@ -35,7 +35,7 @@ def test_the_walkthrough(tmp_path, monkeypatch):
                 output += printed
 
     assert "Resuming after 16 episodes" in output and "differs" not in output
-    assert re.search(r"TBPSA.*SMTP \(threepoint\)", output)
+    assert re.search(r"(?s)mine:Tbpsa .*\n.* smtp .*\nFigure: ", output)
     study, runs = Path("results/mine"), namespace["results"].runs
     trained = runs[runs["baseline"].isna()]
     assert len(trained) == 4 and set(trained["episodes"]) == {24}

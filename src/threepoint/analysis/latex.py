@@ -157,10 +157,9 @@ def _height(row: list[_Cell], size: _Size) -> float:
 
 
 def _width(cell: _Cell, size: _Size) -> float:
-    """A capital is up to twice as wide as a digit, and a space or a comma about half."""
+    """In digits, a capital is up to two wide, and a space or a comma about half."""
     digits = (
-        len(line) + 0.75 * sum(map(str.isupper, line)) - 0.35 * sum(map(line.count, " ,."))
-        for line in cell.lines
+        len(line) + sum(map(str.isupper, line)) - 0.35 * sum(map(line.count, " ,.")) for line in cell.lines
     )
     return max(digits, default=0) * size.digit + 2 * _PADDING
 

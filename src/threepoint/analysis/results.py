@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from threepoint.errors import UserError, unknown
 from threepoint.runs.policy_file import load_policy
 from threepoint.study import published
 from threepoint.study.limits import outcome_of
-from threepoint.study.manifest import MAIN, MANIFEST, Study
+from threepoint.study.manifest import Study
 from threepoint.study.presentation import PlotOptions, TableOptions, pick
 
 if TYPE_CHECKING:
@@ -29,17 +28,7 @@ _KINDS = ("reward", "solved", "repeats")
 
 
 def open_studies(*studies: str | PathLike[str]) -> "Results":
-    return Results(*(Study.load(_folder_of(study)) for study in studies))
-
-
-def _folder_of(study: str | PathLike[str]) -> Path:
-    folder = Path(study).expanduser()
-    if folder.parts[:1] == ("published",) and not (folder / MANIFEST).exists():
-        name = "/".join(folder.parts[1:]) or MAIN
-        if name not in published.names():
-            raise UserError(unknown("published study", name, published.names()))
-        folder = published.FOLDER / name
-    return folder.absolute()
+    return Results(*(Study.load(published.locate(study).absolute()) for study in studies))
 
 
 class Results:

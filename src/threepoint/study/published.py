@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from threepoint.errors import UserError, unknown
 from threepoint.resources import ROOT
 from threepoint.runs import packed
 from threepoint.runs.job import LIMITS
@@ -26,6 +28,18 @@ class TableCell(NamedTuple):
     name: str
     cell: Cell
     source: Path
+
+
+def locate(path: str | PathLike[str]) -> Path:
+    """`published/NAME/...` and `results/published/NAME/...` lead into the package, unless it is here."""
+    given = Path(path).expanduser()
+    start = int(given.parts[:1] == ("results",))
+    if given.parts[start : start + 1] != ("published",) or Path(*given.parts[: start + 2], MANIFEST).exists():
+        return given
+    name, *rest = given.parts[start + 1 :] or [MAIN]
+    if name not in names():
+        raise UserError(unknown("published study", name, names()))
+    return FOLDER.joinpath(name, *rest)
 
 
 def names() -> list[str]:

@@ -57,6 +57,7 @@ class TaskNames:
         if self._own(text):
             return set()
         module, stem, version = _parts(names.resolve(text))
+        module = module if ":" in text else ""
         versioned = re.search(r"-v\d+$", text, re.IGNORECASE)
         parts = {name: _parts(task.id) for name, task in self.tasks.items()}
         return {
