@@ -245,5 +245,5 @@ rule paper:
         rules.pdf.input,
         rules.pdf.output,
         rules.pages.output,
-    run:
-        print(f"The report is {PAPER}/threepoint.pdf")
+    message:
+        f"The report is {PAPER}/threepoint.pdf"

@@ -56,7 +56,7 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
         (checkout / "paper" / name).write_text("stale")
 
     output, rules = paper(checkout)
-    assert "train" not in rules and "paper/threepoint.pdf" in output
+    assert "train" not in rules and "results/published/report" in output
     assert {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in sources} == sources
     assert (checkout / "paper" / "threepoint.pdf").read_bytes().startswith(b"%PDF")
     for name in WORDS:

@@ -1,4 +1,4 @@
-"""The arrays from which compiled code starts a batch's episodes, and those in which it leaves them."""
+"""The arrays in which compiled code leaves a batch's episodes."""
 
 import math
 from typing import NamedTuple
@@ -8,20 +8,14 @@ import numpy as np
 from threepoint.simulation.episode import Batch, Ending, Episode, Trajectory
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array
-from threepoint.tasks.locomotion import Locomotion
 from threepoint.tasks.task import Task
-
-
-def starts_and_noise(batch: Batch, task: Task, rules: Locomotion) -> tuple[Array, Array]:
-    """For each episode: its qpos and qvel, and what is added to its actions."""
-    starts = [rules.start(task.env.unwrapped, seed) for seed in batch.seeds]
-    return np.array(starts), np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds])
 
 
 class Outcomes(NamedTuple):
     """The first axis runs over the episodes. Those with room for their rewards are recorded."""
 
     ends: Array  # the total, the length and the ending
+    qpos: Array  # the last
     sums: Array  # the first observation, and the sums and squares of the offsets from it
     handovers: Array  # NaN where the episode had ended
     observations: Array
@@ -33,6 +27,7 @@ class Outcomes(NamedTuple):
         count, recorded, steps = len(batch.seeds), batch.recorded, task.max_steps
         return cls(
             np.empty((count, 3)),
+            np.empty((count, len(task.qpos()))),
             np.zeros((count, 3, task.observations)),
             np.full((count, batch.stints - 1), np.nan),
             np.empty((recorded, steps + 1, task.observations)),
@@ -49,7 +44,9 @@ class Outcomes(NamedTuple):
             moments = Moments(length, means[index], squares[index])
             earned = [subtotal for subtotal in handovers[index] if not math.isnan(subtotal)]
             path = self._trajectory(index, length)
-            episodes.append(Episode(total, length, *endings, moments, path, handovers=earned))
+            episodes.append(
+                Episode(total, length, *endings, moments, path, handovers=earned, qpos=self.qpos[index])
+            )
         return episodes
 
     def _trajectory(self, index: int, length: int) -> Trajectory | None:

@@ -13,7 +13,6 @@ from threepoint.simulation import LANES, MUJOCO
 from threepoint.simulation.episode import Batch, Episode, Simulator
 from threepoint.simulation.on_gymnasium import GymnasiumSimulator
 from threepoint.simulation.policy import Policy
-from threepoint.tasks.locomotion import rules_of
 from threepoint.tasks.task import Task
 
 log = logging.getLogger(__name__)
@@ -35,26 +34,22 @@ class Engine:
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
 
     def _choose(self, name: str) -> Callable[[], Simulator]:
-        task, rules = self.task, rules_of(self.task.id, self.task.env.unwrapped)
-        if rules is None:
-            if name == LANES and hasattr(task.env.unwrapped, "frame_skip"):
-                self.obstacle = "the lanes know only the rules of the locomotion tasks"
-            return partial(GymnasiumSimulator, task)
-        # Numba and LLVM are slow to import, and only the locomotion tasks need them.
-        from threepoint.simulation.lanes.build import Unsupported, task_code
-        from threepoint.simulation.on_lanes import LanesSimulator
-        from threepoint.simulation.on_mujoco import MujocoSimulator
-        from threepoint.tracer.machine import Target
+        task = self.task
+        if name == LANES and hasattr(task.env.unwrapped, "frame_skip"):
+            # Numba and LLVM are slow to import, and only MuJoCo's tasks need them.
+            from threepoint.simulation.lanes.build import Unsupported, task_code, task_rules
+            from threepoint.simulation.on_lanes import LanesSimulator
+            from threepoint.tracer.machine import Target
 
-        if name == LANES:
             try:
+                rules = task_rules(task)
                 make = partial(LanesSimulator, task, rules, task_code(task, rules, Target.here()))
             except Unsupported as obstacle:
                 self.obstacle = str(obstacle)
             else:
                 self.name = LANES
                 return make
-        return partial(MujocoSimulator, task, rules)
+        return partial(GymnasiumSimulator, task)
 
     def announce_fallback(self) -> None:
         if self.obstacle is not None:

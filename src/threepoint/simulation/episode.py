@@ -67,6 +67,7 @@ class Episode(NamedTuple):
     trajectory: Trajectory | None
     had_gaps: bool = False  # it acted on a reading that was NaN or infinite
     handovers: Sequence[float] = ()  # what it had earned whenever a further stint began
+    qpos: Array | None = None  # at its end; empty for a task that is not MuJoCo's
 
 
 class Ending(IntEnum):

@@ -65,6 +65,7 @@ class GymnasiumSimulator:
         earned = list(itertools.accumulate(rewards[: episode.length], initial=0.0))
         return episode._replace(
             trajectory=episode.trajectory if index < batch.recorded else None,
+            qpos=task.qpos(),
             handovers=earned[stint_steps:-1:stint_steps][: batch.stints - 1],
         )
 

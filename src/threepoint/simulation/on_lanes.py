@@ -1,4 +1,4 @@
-"""Plays a locomotion task on the lanes."""
+"""Plays a batch of episodes on the lanes."""
 
 import math
 import threading
@@ -8,12 +8,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from threepoint.simulation.arrays import Outcomes, starts_and_noise
+from threepoint.simulation.arrays import Outcomes
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.lanes import build, episode_loop, policy_code
 from threepoint.simulation.lanes.layout import Layout, TaskCode
+from threepoint.simulation.lanes.rules import Rules
 from threepoint.simulation.policy import Array
-from threepoint.tasks.locomotion import Locomotion
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import allocate
 
@@ -27,7 +27,7 @@ _IN_TURN = threading.Lock()
 class LanesSimulator:
     runs_in_parallel: ClassVar = True
 
-    def __init__(self, task: Task, rules: Locomotion, code: TaskCode) -> None:
+    def __init__(self, task: Task, rules: Rules, code: TaskCode) -> None:
         self._task, self._rules, self._code = task, rules, code
         self._prepared: dict[
             tuple[tuple[int, ...], bool, int], tuple[episode_loop.Functions, Layout, Array]
@@ -40,7 +40,7 @@ class LanesSimulator:
         for size in ((count + part) // parts for part in range(parts)):
             # Where all episodes are equally long, the last few can go to the narrow code.
             rest = size % lanes
-            apart = rest if self._lanes_for(rest) < lanes and not self._rules.terminates else 0
+            apart = rest if self._lanes_for(rest) < lanes and not self._rules.ends_early else 0
             yield from filter(None, (size - apart, apart))
 
     def _lanes_for(self, episodes: int) -> int:
@@ -63,11 +63,14 @@ class LanesSimulator:
         if shared:
             memory[layout.policy :].reshape(-1)[: parameters.size] = parameters[0]
         inputs = episode_loop.Inputs(
-            *starts_and_noise(batch, task, self._rules),
+            starts=self._rules.starts.seeded(batch.seeds),
+            noise=np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds]),
             policies=numbers,
             parameters=np.empty((1, 0)) if shared else parameters,
             clips=np.array([policy.clip for policy in policies]),
             stint_steps=batch.stint_steps(task.horizon),
+            max_steps=task.max_steps,
+            rounds=task.action(np.zeros(task.actions), clip=False).dtype == np.float32,
         )
         outcomes, playing = Outcomes.room_for(batch, task), np.empty(lanes, np.int64)
         return partial(episode_loop.play, functions, layout, memory, inputs, outcomes, playing), outcomes
@@ -81,7 +84,7 @@ class LanesSimulator:
                 task, layout, target = build.task_code(self._task, self._rules, target._replace(lanes=lanes))
             policy, slots = build.policy_code(layout, widths, shared, target)
             functions = episode_loop.Functions(
-                task.address("begin"), policy.address("act"), task.address("step")
+                task.address("begin"), policy.address("act"), task.address("tally"), task.address("step")
             )
             self._prepared[key] = functions, layout, allocate(slots, lanes)
         return self._prepared[key]

@@ -8,12 +8,11 @@ from threepoint.methods.settings import settings_object
 from threepoint.runs.job import Job
 from threepoint.simulation import LANES, MUJOCO
 from threepoint.study import defaults
-from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 
 _SETUP_SECONDS = 0.1  # making the task, and writing the records
 _CLUSTER_JOB_SECONDS, _CLUSTER_THREADS = 2 * 3600, 16
-_EPISODES_FOR_A_THREAD = {LANES: 16, MUJOCO: 1}  # with fewer of a batch for itself, a thread gains nothing
+_EPISODES_FOR_A_THREAD = 16  # with fewer of a batch for itself, a thread gains nothing
 _LONGEST_MINUTES = 24 * 60  # what most queues allow; a retry resumes a run that needs longer
 _MB_PER_THREAD = 20
 _SNAKEMAKE_MB = 300  # a cluster job holds a Snakemake and a supervisor beside the run
@@ -76,8 +75,8 @@ def _engine(job: Job) -> str:
 
 
 def _useful_threads(job: Job, wanted: int) -> int:
-    busy = _width(job) // _EPISODES_FOR_A_THREAD[_engine(job)]
-    return max(1, min(wanted, busy)) if job.env in LOCOMOTION else 1
+    on_lanes = _engine(job) == LANES and defaults.is_timed(job.env)
+    return max(1, min(wanted, _width(job) // _EPISODES_FOR_A_THREAD)) if on_lanes else 1
 
 
 def _width(job: Job) -> int:

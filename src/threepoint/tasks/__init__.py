@@ -1,4 +1,4 @@
-"""Gymnasium's tasks: their names, the rules of the locomotion tasks, and the paper's own tasks of 2018.
+"""Gymnasium's tasks: their names and arguments, and the paper's own tasks of 2018.
 
 Importing this package registers those, as Swimmer2018-v0 to Humanoid2018-v0.
 """

@@ -78,6 +78,9 @@ class Environment(Interface):
             return False
         return True
 
+    def qpos(self) -> Array:
+        return np.array(getattr(getattr(self.env.unwrapped, "data", None), "qpos", ()))
+
     def close(self) -> None:
         with prints_to_stderr():
             self.env.close()

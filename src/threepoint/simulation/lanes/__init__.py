@@ -1,1 +1,1 @@
-"""The lanes engine: whole episodes of a locomotion task as vector code, one episode in each lane."""
+"""The lanes engine: a MuJoCo task's own `reset` and `step` as vector code, with one episode in each lane."""

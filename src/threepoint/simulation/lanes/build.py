@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import os
 import threading
 from collections.abc import Callable
 from importlib.metadata import version
@@ -10,51 +11,73 @@ from pathlib import Path
 from typing import Any
 
 import mujoco
-import numpy as np
 
 import threepoint
 from threepoint import cache
-from threepoint.physics.support import unsupported
-from threepoint.simulation.lanes.comparison import disagreement
+from threepoint.simulation.lanes.comparison import disagreement, solver_shortfall
 from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, Layout, TaskCode
 from threepoint.simulation.lanes.policy_code import trace_policy
+from threepoint.simulation.lanes.rules import Rules, Unsupported, refuse_what_is_not_traced, trace
+from threepoint.simulation.lanes.starts import DrawnStarts, model_digest
 from threepoint.simulation.lanes.task_code import trace_task
-from threepoint.tasks.locomotion import Locomotion
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Library, Target, compile_program
-
-
-class Unsupported(Exception):
-    """The lanes cannot play this task. The text says why."""
-
+from threepoint.user_code import describe, keeping_globals, prints_to_stderr, sources
 
 _loaded: dict[str, tuple[Library, dict[str, Any]]] = {}
-_building = threading.RLock()  # the check borrows the task's environment
+_traced: dict[tuple[str, str, bytes, bool], Rules] = {}
+_building = threading.RLock()  # tracing and the check borrow the task's environment
 
 
-def task_code(task: Task, rules: Locomotion, target: Target) -> TaskCode:
+def task_rules(task: Task, with_info: bool = False) -> Rules:
+    """Raises Unsupported. Those of a stock task are kept, so that a job's runs need not trace it again."""
+    env: Any = task.env.unwrapped
+    refuse_what_is_not_traced(task)
+    key = task.id, repr(task.arguments), model_digest(env.model), with_info
+    with _building:
+        if task.is_stock and key in _traced and _traced[key].still_holds():
+            return _traced[key]
+        rules = trace(task, with_info)
+        if task.is_stock and isinstance(rules.starts, DrawnStarts):  # real ones are bound to their task
+            _traced[key] = rules
+    return rules
+
+
+def task_code(task: Task, rules: Rules, target: Target) -> TaskCode:
     """Raises Unsupported."""
     env: Any = task.env.unwrapped
 
     def build() -> tuple[bytes, dict[str, Any]]:
-        if parts := unsupported(env.model):
-            raise Unsupported(f"the lanes do not support {', '.join(parts)}")
         program, layout = trace_task(task, rules)
         code = compile_program(program, target)
-        if found := disagreement(task, TaskCode(Library(code, *TASK_FUNCTIONS), layout, target)):
-            return code, {"obstacle": f"the lanes disagree with MuJoCo {mujoco.__version__} on {found}"}
-        return code, {"layout": layout}
+        obstacle = None
+        if shortfall := solver_shortfall(task):
+            obstacle = (
+                f"the model's solver options stop {shortfall:.1g} short of the solution, which the lanes find"
+            )
+        elif found := disagreement(task, rules, TaskCode(Library(code, *TASK_FUNCTIONS), layout, target)):
+            obstacle = f"the lanes disagree with MuJoCo {mujoco.__version__} on {found}"
+        return code, {"layout": layout, "obstacle": obstacle}
 
-    model = np.zeros(mujoco.mj_sizeModel(env.model), np.uint8)
-    limits = env.frame_skip, task.max_steps, task.low.tolist(), task.high.tolist()
-    with _building:
-        mujoco.mj_saveModel(env.model, None, model)
-        library, facts = _code(
-            (hashlib.sha256(model.data).hexdigest(), rules, limits, target), build, *TASK_FUNCTIONS
-        )
-    if "obstacle" in facts:
+    # Code that tracing cannot see would give the same rules, so the check is made again for other sources.
+    origin = None if task.is_stock else _sources_of(type(env))
+    limits = task.is_stock, task.low.tolist(), task.high.tolist()
+    try:
+        with _building, prints_to_stderr(), keeping_globals():
+            key = model_digest(env.model), rules.digest, limits, origin, target
+            library, facts = _code(key, build, *TASK_FUNCTIONS)
+    except Exception as error:
+        raise Unsupported(f"compiling it raised {describe(error)}") from error
+    if facts["obstacle"]:
         raise Unsupported(facts["obstacle"])
     return TaskCode(library, Layout(*facts["layout"]), target)
+
+
+def _sources_of(task_class: type) -> object:
+    """A class that has no file, as in a notebook, is checked in each process."""
+    found = sources.of_modules(*(base.__module__ for base in task_class.__mro__))
+    has_file = task_class.__module__ != "__main__" and "<locals>" not in task_class.__qualname__
+    return (task_class.__qualname__, found) if has_file else (os.getpid(), id(task_class))
 
 
 @functools.cache
@@ -88,8 +111,8 @@ def _code(
 def _makers() -> tuple[str, ...]:
     """All that shapes the code or its check, so that no stale code is ever run."""
     root = Path(threepoint.__file__).parent
-    sources = [
+    files = [
         path for part in ("tracer", "physics", "simulation", "tasks") for path in root.glob(f"{part}/**/*.py")
     ]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()
     return digest, *map(version, ("mujoco", "gymnasium", "llvmlite"))

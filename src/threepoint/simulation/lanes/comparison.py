@@ -1,4 +1,4 @@
-"""Takes the same step on the lanes and in Gymnasium, from the same state."""
+"""Plays a task on the lanes and in Gymnasium, from the same starts and with the same actions."""
 
 import contextlib
 import ctypes
@@ -9,20 +9,20 @@ import mujoco
 import numpy as np
 
 from threepoint.simulation.episode import Ending
-from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, TaskCode
+from threepoint.simulation.lanes import probes
+from threepoint.simulation.lanes.layout import TaskCode
+from threepoint.simulation.lanes.probes import Step
+from threepoint.simulation.lanes.rules import Rules
 from threepoint.simulation.policy import Array
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import allocate
+from threepoint.tracer.python.expressions import inputs
 
-# A wrong term shows far above this, and MuJoCo's rounding in a violent state stays below it.
+# A wrong term shows far above this. MuJoCo's rounding in a violent state, and float32's, stay below it.
 _TOLERANCE = 1e-6
-_PROBES, _STEPS_BETWEEN_RESETS = 240, 80
-
-
-class Step(NamedTuple):
-    qpos: Array
-    qvel: Array
-    action: Array
+# What a model's own solver may leave undone in a typical step. Humanoid's leaves a tenth of it.
+_SOLVER_TOLERANCE = 1e-3
+_STEPS, _LONGEST_EPISODE = 240, 80
 
 
 class Difference(NamedTuple):
@@ -30,11 +30,28 @@ class Difference(NamedTuple):
     what: str
 
 
-def disagreement(task: Task, code: TaskCode) -> str | None:
-    """What differs when the robot flails and falls, if anything does."""
+def disagreement(task: Task, rules: Rules, code: TaskCode) -> str | None:
+    """What differs in whole episodes, when the robot flails and falls, or when two of its geoms touch."""
+    pair, env = SideBySide(task, rules, code), task.env.unwrapped
     with converged(task):
-        worst = max(differences(task, code, _flailing(task)), default=Difference(np.inf, "stability"))
+        worst = max(pair.episodes(), default=Difference(np.inf, "stability"))
+        if worst.size <= _TOLERANCE:
+            worst = max([worst, *pair.steps([*probes.flailing(env), *probes.touching(env)])])
     return None if worst.size <= _TOLERANCE else f"{worst.what}, by {worst.size:.1g}"
+
+
+def solver_shortfall(task: Task) -> float | None:
+    """How far the model's own solver options stop from the solution, which the lanes find. None if near."""
+    env: Any = task.env.unwrapped
+    with converged(task):
+        steps = [*probes.flailing(env)]
+        exact = [probes.outcome(env, step) for step in steps]
+    errors = [
+        _difference("", probes.outcome(env, step), end).size for step, end in zip(steps, exact, strict=True)
+    ]
+    return (
+        typical if (typical := float(np.quantile(errors, 0.9, method="higher"))) > _SOLVER_TOLERANCE else None
+    )
 
 
 @contextlib.contextmanager
@@ -58,48 +75,108 @@ def converged(task: Task) -> Iterator[None]:
             setattr(options, name, value)
 
 
-def differences(task: Task, code: TaskCode, steps: Iterable[Step]) -> Iterator[Difference]:
-    """The largest of each step. Steps on which MuJoCo itself breaks down are left out."""
-    env: Any = task.env.unwrapped
-    library, layout, target = code
-    memory = allocate(layout.policy, target.lanes)
-    begin, step = (ctypes.CFUNCTYPE(None, ctypes.c_void_p)(library.address(name)) for name in TASK_FUNCTIONS)
-    observed = memory[layout.observation : layout.observation + task.observations, 0]
-    for qpos, qvel, action in steps:
-        memory[: layout.scratch] = 0
-        for start, values in ((layout.state, np.concatenate([qpos, qvel])), (layout.action, action)):
-            memory[start : start + len(values)] = values[:, None]
-        mujoco.mj_resetData(env.model, env.data)
-        env.set_state(qpos, qvel)
-        begin(memory.ctypes.data)
-        found = [_difference("the first observation", observed, env._get_obs())]
-        observation, reward, terminated, _, _ = env.step(action)
-        step(memory.ctypes.data)
-        ending = memory[layout.outcome + 2, 0]
-        found += [
-            _difference("the state", memory[layout.state :][: len(qpos) + len(qvel), 0], env.state_vector()),
-            _difference("the observation", observed, observation),
-            _difference("the reward", memory[layout.reward, 0], reward),
-            _difference("termination", ending == Ending.TERMINATED, terminated),
-            _difference("stability", ending == Ending.UNSTABLE, False),
+class SideBySide:
+    """Gives the largest difference of each step. Steps on which MuJoCo itself breaks down are left out."""
+
+    def __init__(self, task: Task, rules: Rules, code: TaskCode) -> None:
+        self._task, self._rules, self._code = task, rules, code
+        self._env: Any = task.env.unwrapped
+        self._memory = allocate(code.layout.policy, code.target.lanes)
+        self._starts = rules.starts.seeded(range(_STEPS // 4))  # before any step, which must not matter
+
+    def episodes(self) -> Iterator[Difference]:
+        """Each step starts from the real state, since chaos would magnify the rounding."""
+        random, steps = np.random.default_rng(0), 0
+        for seed in range(len(self._starts)):
+            observation, info = self._task.reset(seed)
+            self._begin(seed)
+            yield max(self._compare("after a reset", observation, info))
+            for _ in range(min(_LONGEST_EPISODE, _STEPS - steps)):
+                self._put("state", self._env.state_vector())
+                action, steps = random.normal(0, 0.5 ** (seed % 3), self._task.actions), steps + 1
+                self._step(action)
+                observation, reward, terminated, truncated, info = self._env.step(action)
+                if self._env.data.warning.number.any():
+                    break
+                ours, ending = self._get("reward", 2), self._get("outcome", 3)[2]
+                yield max(
+                    *self._compare("after a step", observation, info),
+                    _difference("the reward", ours[0], reward),
+                    _difference("truncation", ours[1], truncated),
+                    _difference("termination", ending == Ending.TERMINATED, terminated),
+                    _difference("stability", ending == Ending.UNSTABLE, False),
+                )
+                if terminated or truncated:
+                    break
+            if steps == _STEPS:
+                return
+
+    def steps(self, steps: Iterable[Step]) -> Iterator[Difference]:
+        """From states that no episode has led to, so that what the task keeps may not fit them."""
+        outputs = self._rules.step
+        keeps = {
+            name: any(key[0] == "kept" for key in inputs(outputs[name])) for name in ("ctrl", "observation")
+        }
+        for qpos, qvel, controls in steps:
+            action = np.resize(controls, self._task.actions)
+            self._task.reset(0)
+            self._begin(0)
+            self._put("state", np.concatenate([qpos, qvel]))
+            self._step(action)
+            if keeps["ctrl"] or keeps["observation"]:
+                ctrl = self._memory[self._code.layout.ctrl :][: self._env.model.nu, 0]
+                found = [
+                    _difference("the state", self._state(), probes.outcome(self._env, Step(qpos, qvel, ctrl)))
+                ]
+            else:
+                self._env.set_state(qpos, qvel)
+                found = self._compare("in a contact", self._env.step(action)[0], None)
+            if not self._env.data.warning.number.any():
+                yield max(found)
+
+    def _compare(self, when: str, observation: Any, info: Any) -> list[Difference]:
+        found = [
+            _difference(f"the state {when}", self._state(), self._env.state_vector()),
+            _difference(
+                f"the observation {when}", self._get("observation", self._task.observations), observation
+            ),
         ]
-        if not env.data.warning.number.any():
-            yield max(found)
+        for key, ours in zip(
+            self._rules.info_keys, self._get("info", len(self._rules.info_keys)), strict=True
+        ):
+            theirs = info
+            for name in key[1 : len(key) - (key[0] == "info")]:
+                theirs = theirs.get(name) if theirs else None
+            if info is not None and (key[0] == "has" or theirs is not None):
+                real = theirs is not None if key[0] == "has" else np.ravel(theirs)[key[-1]]
+                found.append(_difference(f"info[{key[1]!r}] {when}", ours, real))
+        return found
+
+    def _begin(self, seed: int) -> None:
+        self._memory[: self._code.layout.scratch] = 0
+        self._put("start", self._starts[seed])
+        self._put("limit", [np.inf])
+        self._call("begin")
+
+    def _step(self, action: Array) -> None:
+        self._put("action", action)
+        self._call("step")
+
+    def _state(self) -> Array:
+        return self._get("state", self._env.model.nq + self._env.model.nv)
+
+    def _get(self, name: str, size: int) -> Array:
+        return self._memory[getattr(self._code.layout, name) :][:size, 0]
+
+    def _put(self, name: str, values: Any) -> None:
+        self._memory[getattr(self._code.layout, name) :][: len(values)] = np.reshape(values, (-1, 1))
+
+    def _call(self, function: str) -> None:
+        address = self._code.library.address(function)
+        ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)(self._memory.ctypes.data)
 
 
 def _difference(what: str, ours: Any, theirs: Any) -> Difference:
-    ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+    ours, theirs = np.ravel(ours).astype(float), np.ravel(theirs).astype(float)
     relative = abs(ours - theirs) / np.maximum(abs(theirs), 1)
     return Difference(float(np.nan_to_num(relative, nan=np.inf).max()), what)
-
-
-def _flailing(task: Task) -> Iterator[Step]:
-    """Each step starts where the comparison of the last one left the environment."""
-    env: Any = task.env.unwrapped
-    random = np.random.default_rng(0)
-    for count in range(_PROBES):
-        if count % _STEPS_BETWEEN_RESETS == 0 or env.data.warning.number.any():
-            env.reset(seed=count)
-        if count % 5 == 0:
-            action = random.normal(0, 1, task.actions)
-        yield Step(env.data.qpos.copy(), env.data.qvel.copy(), action)

@@ -22,12 +22,13 @@ class Functions(NamedTuple):
 
     begin: int
     act: int
+    tally: int
     step: int
 
 
 class Inputs(NamedTuple):
     # For each episode:
-    starts: Array  # qpos, then qvel
+    starts: Array
     noise: Array
     policies: NDArray[np.int64]  # a column for each stint
     # For each policy:
@@ -35,6 +36,8 @@ class Inputs(NamedTuple):
     clips: NDArray[np.bool_]
     # For all:
     stint_steps: int
+    max_steps: int
+    rounds: bool  # the actions, to float32
 
 
 @cached
@@ -72,23 +75,38 @@ def play(
             for lane in range(lanes):
                 if playing[lane] != _IDLE:
                     _explore_and_record(layout, memory[:, lane], inputs, outcomes, playing[lane])
+        _call(functions.tally, memory.ctypes.data)
         _call(functions.step, memory.ctypes.data)
 
 
 @compiled
 def _load(layout: Layout, lane: Array, inputs: Inputs, episode: int, before: int) -> None:
-    for slot in range(layout.scratch):
-        lane[slot] = 0.0
-    if episode == _IDLE:  # NaN touches nothing, so this lane never makes the others take a branch
-        for slot in range(inputs.starts.shape[1]):
-            lane[layout.state + slot] = np.nan
+    if episode == _IDLE:
+        _rest(layout, lane)
         return
-    _copy(inputs.starts[episode], lane[layout.state :], inputs.starts.shape[1])
+    _start(layout, lane, inputs.starts[episode], inputs.max_steps)
+    lane[layout.clips + 1] = inputs.rounds
     # With several stints, the episode before may have ended in any of them.
     known = before != _IDLE and inputs.policies.shape[1] == 1
     _load_policy(
         layout, lane, inputs, inputs.policies[episode, 0], inputs.policies[before, 0] if known else -1
     )
+
+
+@compiled
+def _start(layout: Layout, lane: Array, start: Array, max_steps: float) -> None:
+    for slot in range(layout.scratch):
+        lane[slot] = 0.0
+    _copy(start, lane[layout.start :], len(start))
+    lane[layout.limit] = max_steps
+
+
+@compiled
+def _rest(layout: Layout, lane: Array) -> None:
+    """NaN touches nothing, so this lane never makes the others branch. Its length keeps `begin` off."""
+    for slot in range(layout.scratch):
+        lane[slot] = np.nan if layout.state <= slot < layout.ctrl else 0.0
+    lane[layout.outcome + 1] = 1.0
 
 
 @compiled
@@ -133,6 +151,7 @@ def _record(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> No
 def _collect(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> None:
     size = outcomes.sums.shape[2]
     _copy(lane[layout.outcome :], outcomes.ends[episode], 3)
+    _copy(lane[layout.state :], outcomes.qpos[episode], outcomes.qpos.shape[1])
     for row in range(3):
         _copy(lane[layout.outcome + 3 + row * size :], outcomes.sums[episode, row], size)
     if episode < len(outcomes.rewards):

@@ -1,0 +1,13 @@
+"""Runs ordinary Python and NumPy code on symbols, and turns it into expressions that the tracer can compile.
+
+`symbols` stand in for numbers and arrays, and `ufuncs` say what NumPy's operations make of them. `paths`
+follows both ways of each `if`, and `sandbox` keeps the code from reaching anything else.
+"""
+
+
+class Untraceable(BaseException):
+    """The code does what no expression can. It is no Exception, so that the code cannot catch it."""
+
+    def __init__(self, reason: str, place: str | None = None) -> None:
+        super().__init__(reason)
+        self.place = place  # a file and a line, where the traceback does not lead there
