@@ -1,3 +1,4 @@
+import contextlib
 import ctypes
 from fractions import Fraction
 
@@ -5,11 +6,11 @@ import numpy as np
 import pytest
 
 from threepoint.tracer.assembly import assemble
-from threepoint.tracer.flow import function
+from threepoint.tracer.flow import function, repeat, when
 from threepoint.tracer.functions import atan, atan2, exp, floor, log, sincos, tanh
 from threepoint.tracer.graph import Program
 from threepoint.tracer.machine import Library, Target, allocate, compile_program
-from threepoint.tracer.memory import cells
+from threepoint.tracer.memory import Table, cells, index_at
 
 
 def trace(formula, inputs):
@@ -19,9 +20,9 @@ def trace(formula, inputs):
     return program
 
 
-def evaluate(formula, *columns):
+def evaluate(formula, *columns, target=None):
     """The formula's results for each entry of the columns."""
-    program, target = trace(formula, len(columns)), Target.here()
+    program, target = trace(formula, len(columns)), target or Target.here()
     library, memory = (
         Library(compile_program(program, target), "formula"),
         allocate(program.slots, target.lanes),
@@ -30,7 +31,7 @@ def evaluate(formula, *columns):
     for inputs in np.split(np.array(columns), len(columns[0]) // target.lanes, axis=1):
         memory[: len(columns)] = inputs
         ctypes.CFUNCTYPE(None, ctypes.c_void_p)(library.address("formula"))(memory.ctypes.data)
-        results.append(memory[len(columns) :].copy())
+        results.append(memory[len(columns) : program.lasting_slots].copy())
     return np.hstack(results)
 
 
@@ -68,6 +69,56 @@ def test_a_product_is_fused_only_where_nothing_else_uses_it():
     ]
     assert plain.tolist() == (b + a * c).tolist()
     assert fused.tolist() != (c - a * b).tolist()
+
+
+def shuffle(seed, values, traced):
+    """Sums that overwrite cells whose old values are still in use, across branches and in loops."""
+    random, values = np.random.default_rng(seed), list(values)
+    table = Table(8) if traced else [[None] for _ in range(8)]
+    for row in range(8):
+        table[row][0] = values[row]
+
+    def block(values, depth, turn):
+        for kind, rows, flag in random_moves(random, 20 if depth else 60):
+            first, second = (values[place] for place in random.integers(len(values), size=2))
+            row = rows[0] if turn is None else index_at(rows, turn) if traced else rows[turn]
+            if kind < 3:
+                values.append(table[row][0])
+            elif kind < 6:
+                table[row][0] = first
+            elif kind < 14 or depth == 2:
+                values.append(first - second if flag else first + second)
+            elif kind == 14:
+                before, inside = [table[row][0] for row in range(8)], list(values)
+                with when((one > flag).any()) if traced else contextlib.nullcontext():
+                    block(inside, depth + 1, turn)
+                for row in range(8 * (flag and not traced)):
+                    table[row][0] = before[row]
+            else:
+                state = random.bit_generator.state
+                for inner in repeat(2) if traced else range(2):
+                    random.bit_generator.state, inside = state, list(values)
+                    block(inside, depth + 1, inner)
+                values.append(inside[-1])
+
+    one = values.pop()
+    block(values, 0, None)
+    return values[8:] + [table[row][0] for row in range(8)]
+
+
+def random_moves(random, count):
+    kinds, rows, flags = (
+        random.integers(top, size=size) for top, size in [(16, count), (8, (count, 2)), (2, count)]
+    )
+    return zip(kinds.tolist(), rows.tolist(), flags.tolist(), strict=True)
+
+
+@pytest.mark.parametrize("target", [Target.here(), Target("", "", 2)], ids=["here", "plain"])
+def test_reordering_and_few_registers_change_no_result(target):
+    columns = [*np.random.default_rng(0).integers(-9, 9, (8, 8)).astype(float), np.ones(8)]
+    for seed in range(8):
+        found = evaluate(lambda *values, seed=seed: shuffle(seed, values, True), *columns, target=target)
+        assert np.array_equal(found, shuffle(seed, columns, False))
 
 
 def test_zeros_ones_and_repeats_cost_nothing():

@@ -1,5 +1,7 @@
 """Joint limits and contacts as rows of the constraint problem (mj_makeConstraint)."""
 
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -27,8 +29,8 @@ class Limit:
         distance = ((high - low) / 2 - margin) - abs(offset)
         self._state = cells(3, lasting=True)  # the firmness, the row's sign, and the qacc that it asks for
         before = self._state[0]
-        self._engaged = ((distance < 0) | (before > 0)).any()
-        with when(self._engaged):
+        self.engaged = ((distance < 0) | (before > 0)).any()
+        with when(self.engaged):
             softness = Softness.of(model.jnt_solref[joint], model.jnt_solimp[joint], model.opt.timestep)
             firmness, push = softness.at(distance, float(model.dof_invweight0[self.dof]))
             sign = where(offset < 0, 1.0, -1.0)
@@ -42,9 +44,8 @@ class Limit:
         return inertia + weight, force + weight * self._state[2]
 
     def review(self, qacc: Vector) -> None:
-        with when(self._engaged):
-            firmness, sign, goal = self._state.get()
-            self._rows.review([self._row], [sign * (qacc[self.dof] - goal)], [firmness])
+        firmness, sign, goal = self._state.get()
+        self._rows.review([self._row], [sign * (qacc[self.dof] - goal)], [firmness])
 
     def force(self) -> Any:
         """On the joint. A row that was skipped has a stale residual."""
@@ -69,8 +70,11 @@ class Constraints:
 
     def review(self, qacc: Vector, accelerations: dict[int, Vector]) -> None:
         self.rows.changed[0] = 0.0
-        for limit in self.limits:
-            limit.review(qacc)
+        if self.limits:
+            # One branch for all, since a review costs less than a branch that is guessed wrong.
+            with when(reduce(or_, (limit.engaged for limit in self.limits))):
+                for limit in self.limits:
+                    limit.review(qacc)
         for contact in self.on_planes:
             contact.review(accelerations[contact.link])
         if self.between_pairs:

@@ -1,8 +1,5 @@
 """Contacts with planes. Each acts on one link alone, as if it were a part of that link."""
 
-from functools import reduce
-from operator import or_
-
 import numpy as np
 
 from threepoint.physics import collision
@@ -12,17 +9,17 @@ from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import IDENTITY, at_point, join, plus_dot, skew, symmetric, wrench
 from threepoint.physics.tree import WORLD, link_of
 from threepoint.tracer.flow import when
-from threepoint.tracer.memory import Table, cells, kept
+from threepoint.tracer.memory import Cells, Table, cells, kept
 from threepoint.tracer.values import Scalar, Vector, is_zero, less, vector
 
 
 class Articulated:
     """A link's spatial inertia and its bias force in memory, side by side in six columns and one."""
 
-    _LOWER = np.tril_indices(6)
+    SIZE, _LOWER = 21 + 6, np.tril_indices(6)
 
-    def __init__(self) -> None:
-        self._cells = cells(21 + 6)
+    def __init__(self, row: Cells) -> None:
+        self._cells = row
 
     def get(self) -> Vector:
         values = self._cells.get()
@@ -64,7 +61,7 @@ class PlaneContact:
         vectors = self._geometry.get().reshape(-1, 3)
         return vectors[0], vectors[1], vectors[2:]
 
-    def stiffen(self, body: Articulated) -> None:
+    def stiffen(self, body: Articulated, total: Articulated) -> None:
         """To the solver, active edges are more inertia and less bias of their link."""
         with when(self.engaged):
             (point, goal, edges), before = self._recall(), body.get()
@@ -73,7 +70,7 @@ class PlaneContact:
             levers = np.vstack([skew(point), IDENTITY])  # from a force to its wrench
             loads = levers @ linear
             inertia = symmetric(6, lambda i, j: plus_dot(before[i, j], levers[i], loads[j]))
-            body.set(np.column_stack([inertia, [plus_dot(before[i, 6], loads[i], -goal) for i in range(6)]]))
+            total.set(np.column_stack([inertia, [plus_dot(before[i, 6], loads[i], -goal) for i in range(6)]]))
 
     def review(self, acceleration: Vector) -> None:
         with when(self.engaged):
@@ -95,17 +92,14 @@ class Footing:
     """A link's inertia and bias, with what its contacts add to them."""
 
     def __init__(self, body: Vector, contacts: list[PlaneContact]) -> None:
-        self._contacts, self._engaged = contacts, reduce(or_, (contact.engaged for contact in contacts))
-        self.total, self._bare = Articulated(), Articulated()
-        self.total.set(body)
+        self._contacts, self._table = contacts, Table(2, Articulated.SIZE)  # bare, and with contacts
+        Articulated(self._table[0]).set(body)
 
-    def remember(self) -> None:
-        with when(self._engaged):
-            self._bare.set(self.total.get())
-
-    def stiffen(self) -> None:
-        """By the weights as they are now."""
-        with when(self._engaged):
-            self.total.set(self._bare.get())
-            for contact in self._contacts:
-                contact.stiffen(self.total)
+    def stiffen(self) -> Articulated:
+        """By the weights as they are now. Choosing the row spares a copy where nothing touches."""
+        total, engaged = Articulated(self._table[0]), None
+        for contact in self._contacts:
+            contact.stiffen(total, Articulated(self._table[1]))
+            engaged = contact.engaged if engaged is None else engaged | contact.engaged
+            total = Articulated(self._table[engaged.count()])
+        return total

@@ -87,11 +87,9 @@ def solve(motion: Motion, forces: Vector, constraints: Constraints) -> tuple[Vec
         bodies[link.body] = smooth.inertia_and_bias(motion, link)
         if contacts := [contact for contact in constraints.on_planes if contact.link == link.body]:
             footings[link.body] = Footing(bodies[link.body], contacts)
-    for footing in footings.values():
-        footing.remember()
 
     def at_link(link: Link) -> Vector:
-        return footings[link.body].total.get() if link.body in footings else bodies[link.body]
+        return stiffened[link.body].get() if link.body in footings else bodies[link.body]
 
     def at_dof(dof: int) -> tuple[Any, Any]:
         terms = float(motion.model.dof_armature[dof]), forces[dof]
@@ -99,8 +97,7 @@ def solve(motion: Motion, forces: Vector, constraints: Constraints) -> tuple[Vec
 
     rows, between_pairs = constraints.rows, constraints.between_pairs
     with loop() as rounds:
-        for footing in footings.values():
-            footing.stiffen()
+        stiffened = {body: footing.stiffen() for body, footing in footings.items()}
         elimination = Elimination(motion, at_link, at_dof)
         free = elimination.free
         if between_pairs:

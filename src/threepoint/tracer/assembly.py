@@ -1,44 +1,47 @@
 """From the record of a computation to LLVM's assembly language."""
 
 import struct
-from collections import defaultdict
 
 from threepoint.tracer.graph import Node, Program
+from threepoint.tracer.order import Step, steps
+from threepoint.tracer.registers import Allocation, Move
 from threepoint.tracer.schedule import Schedule
 
 _ARITHMETIC = {"add": "add", "subtract": "sub", "multiply": "mul", "divide": "div"}
+_WINDOW = 256  # the entries around a pointer that AVX-512 reaches with an offset of one byte, not four
+# Of 32 and of 16. The rest are for constants, masks and copies.
+_REGISTERS_OF_AVX512, _REGISTERS = 30, 14
 
 
-def assemble(program: Program, lanes: int) -> str:
+def assemble(program: Program, lanes: int, avx512: bool = False) -> str:
     """Each function takes the address of the memory, which must be aligned to a slot."""
-    return _Writer(program, lanes).text()
+    return _Writer(program, lanes, avx512).text()
 
 
 class _Writer:
-    def __init__(self, program: Program, lanes: int) -> None:
-        self._program, self._lanes = program, lanes
-        schedule = Schedule(program)
-        self._needed, self._fusions = schedule.needed, schedule.fusions
-        self._stretch, self._parked, self._here = schedule.stretch, schedule.parked, 0
+    def __init__(self, program: Program, lanes: int, avx512: bool) -> None:
+        self._program, self._lanes, self._avx512 = program, lanes, avx512
+        self._schedule = Schedule(program)
         self._real = f"<{lanes} x double>"
         self._types = {"real": self._real, "mask": f"<{lanes} x i1>", "index": "i64", "flag": "i1"}
         self._lines: list[str] = []
         self._globals: list[str] = []
         self._label = ""
+        self._fetched: dict[Node, str] = {}
+        self._constants: dict[str, int] = {}
+        self._bases: dict[tuple[str, Node | int], str] = {}  # the pointers made since the last label
+        # For each open block: the label before it, what its joins take from there, and its first line.
+        self._open: list[tuple[str, list[str], int]] = []
 
     def text(self) -> str:
-        parked = [node for node in self._stretch if node in self._parked]
         for function in self._program.functions:
-            self._lines.append(f"define void @{function.detail}(ptr noalias %memory) #0 {{")
-            self._begin("entry")
-            self._lines += [f"%p{node.number} = alloca {self._real}" for node in parked]
-            self._body(function)
-            self._lines += ["ret void", "}"]
-        real = self._real
+            self._function(function)
+        real, constants = self._real, ", ".join(self._constants)
         return "\n".join(
             [
                 *self._lines,
                 *self._globals,
+                f"@constants = private constant [{len(self._constants)} x double] [{constants}]",
                 *(
                     f"declare {real} @llvm.{name}.v{self._lanes}f64({', '.join([real] * inputs)})"
                     for name, inputs in (("sqrt", 1), ("fabs", 1), ("fma", 3))
@@ -48,71 +51,81 @@ class _Writer:
             ]
         )
 
+    def _function(self, function: Node) -> None:
+        in_order = list(steps(self._program, self._schedule, function))
+        allocation = Allocation(self._program, in_order, _REGISTERS_OF_AVX512 if self._avx512 else _REGISTERS)
+        self._lines.append(f"define void @{function.detail}(ptr noalias %memory) #0 {{")
+        self._begin("entry")
+        self._lines.append(f"%spare = alloca {self._real}, i64 {allocation.spare_slots + 1}")
+        for step in allocation.steps:
+            if isinstance(step, Move):
+                self._move(step)
+            elif step.action == "enter":
+                self._enter(step)
+            elif step.action == "leave":
+                self._leave(step)
+            else:
+                self._compute(step.node, step.operands)
+        self._lines += ["ret void", "}"]
+
     def _begin(self, label: str) -> None:
         self._lines.append(f"{label}:")
-        self._label = label
+        self._label, self._bases = label, {}
 
-    def _body(self, block: Node) -> None:
-        # The merges of a branch must come first after it.
-        merges = defaultdict(list)
-        for node in block.body:
-            if node.operation == "merge" and node in self._needed:
-                merges[node.inputs[0]].append(node)
-        for node in block.body:
-            if node not in self._needed:
-                continue
-            self._here = self._stretch[node]
-            if node.operation in ("constant", "turn", "carry", "merge"):
-                pass
-            elif node.operation == "when":
-                self._branch(node, merges[node])
-            elif node.operation == "loop":
-                self._loop(node)
-            elif node.operation == "store":
-                self._lines.append(f"store {self._typed(node.inputs[0])}, ptr {self._address(node, 1)}")
-            else:
-                expression = self._expression(node)
-                self._lines.append(f"%v{node.number} = {expression}")
-            if node in self._parked:
-                self._lines.append(f"store {self._real} %v{node.number}, ptr %p{node.number}")
+    def _move(self, move: Move) -> None:
+        """Volatile, or LLVM would undo it."""
+        home = move.home
+        address = self._address(home) if isinstance(home, Node) else self._nearby("%spare", self._real, home)
+        if move.action == "park":
+            self._lines.append(f"store volatile {self._typed(move.node)}, ptr {address}")
+        else:
+            self._fetched[move.node] = self._aside(f"load volatile {self._real}, ptr {address}")
 
-    def _branch(self, node: Node, merges: list[Node]) -> None:
-        inside, after, before = f"then{node.number}", f"after{node.number}", self._label
-        weights = ", !prof !0" if node.detail else ""
-        self._lines.append(f"br {self._typed(node.inputs[0])}, label %{inside}, label %{after}{weights}")
-        self._begin(inside)
-        self._body(node)
-        last = self._label
-        self._lines.append(f"br label %{after}")
-        self._begin(after)
-        for merge in merges:
-            new, old = map(self._plain, merge.inputs[1:])
-            self._lines.append(f"%v{merge.number} = phi {self._real} [{new}, %{last}], [{old}, %{before}]")
+    def _compute(self, node: Node, operands: tuple[Node, ...]) -> None:
+        if node.operation == "store":
+            address = self._address(node)
+            self._lines.append(f"store volatile {self._typed(operands[0])}, ptr {address}")
+        elif node.operation not in ("turn", "carry", "merge"):
+            expression = self._expression(node)
+            self._lines.append(f"%v{node.number} = {expression}")
 
-    def _loop(self, node: Node) -> None:
-        top, bottom, after = (f"{part}{node.number}" for part in ("top", "bottom", "after"))
-        turn, before = self._name(node.body[0]), self._label
-        self._lines.append(f"br label %{top}")
-        self._begin(top)
-        self._lines.append(f"{turn} = phi i64 [0, %{before}], [{turn}.next, %{bottom}]")
-        for carry in node.body:
-            if carry.operation == "carry" and carry in self._needed:
-                first, later = map(self._plain, carry.inputs)
-                self._lines.append(
-                    f"%v{carry.number} = phi {self._real} [{first}, %{before}], [{later}, %{bottom}]"
-                )
-        self._body(node)
-        self._lines.append(f"br label %{bottom}")
-        self._begin(bottom)
-        self._lines.append(f"{turn}.next = add i64 {turn}, 1")
-        self._lines.append(f"br {self._typed(node.inputs[0])}, label %{top}, label %{after}")
-        self._begin(after)
+    def _enter(self, step: Step) -> None:
+        block, before = step.node, self._label
+        if block.operation == "when":
+            weights = ", !prof !0" if block.detail else ""
+            labels = f"label %then{block.number}, label %after{block.number}"
+            self._lines.append(f"br {self._typed(block.inputs[0])}, {labels}{weights}")
+            self._begin(f"then{block.number}")
+        else:
+            self._lines.append(f"br label %top{block.number}")
+            self._begin(f"top{block.number}")
+        self._open.append((before, [*map(self._name, step.operands)], len(self._lines)))
+        if block.operation == "loop":
+            self._lines.append("")  # for the phis, whose later inputs have no names yet
+
+    def _leave(self, step: Step) -> None:
+        block, last, (before, earlier, top) = step.node, self._label, self._open.pop()
+        phis = [
+            f"%v{join.number} = phi {self._real} [{old}, %{before}], [{self._name(new)}, %{last}]"
+            for join, old, new in zip(self._schedule.joins[block], earlier, step.operands, strict=True)
+        ]
+        after = f"after{block.number}"
+        if block.operation == "when":
+            self._lines.append(f"br label %{after}")
+            self._begin(after)
+            self._lines += phis
+        else:
+            turn = self._name(block.body[0])
+            self._lines[top] = "\n".join([f"{turn} = phi i64 [0, %{before}], [{turn}.next, %{last}]", *phis])
+            self._lines.append(f"{turn}.next = add i64 {turn}, 1")
+            self._lines.append(f"br {self._typed(block.inputs[0])}, label %top{block.number}, label %{after}")
+            self._begin(after)
 
     def _expression(self, node: Node) -> str:
         operation, kind = node.operation, self._types[node.kind]
-        if node in self._fusions:
-            return self._fused(node, self._fusions[node])
-        names = [*map(self._name, node.inputs)]
+        if node in self._schedule.fusions:
+            return self._fused(node)
+        names = [*map(self._operand, self._schedule.operands(node))]
         typed = [
             f"{self._types[source.kind]} {name}" for source, name in zip(node.inputs, names, strict=True)
         ]
@@ -140,16 +153,15 @@ class _Writer:
             case "convert":
                 return self._spread(f"sitofp {typed[0]} to double")
             case "load":
-                return f"load {kind}, ptr {self._address(node, 0)}"
+                return f"load volatile {kind}, ptr {self._address(node)}"
             case "broadcast":
-                return self._spread(f"load double, ptr {self._address(node, 0)}")
+                return self._spread(f"load double, ptr {self._address(node)}")
             case _:
                 return self._look_up(node)
 
-    def _fused(self, node: Node, place: int) -> str:
-        first, second = map(self._name, node.inputs[place].inputs)
-        term = self._name(node.inputs[1 - place])
-        if node.operation == "subtract" and place == 1:
+    def _fused(self, node: Node) -> str:
+        first, second, term = map(self._operand, self._schedule.operands(node))
+        if node.operation == "subtract" and self._schedule.fusions[node] == 1:
             first = self._aside(f"fneg {self._real} {first}")
         elif node.operation == "subtract":
             term = self._aside(f"fneg {self._real} {term}")
@@ -165,15 +177,28 @@ class _Writer:
         load = f"load {element}, ptr {address}"
         return self._spread(load) if node.kind == "real" else load
 
-    def _address(self, node: Node, place: int) -> str:
-        """`place` is where the node's inputs have the part of the address that varies, if they do."""
-        region, _, offset = node.detail
-        slot = region.start + offset + (0 if region.lasting else self._program.lasting_slots)
-        address = self._aside(f"getelementptr inbounds {self._real}, ptr %memory, i64 {slot}")
-        unit = self._real if node.kind == "real" and node.operation != "broadcast" else "i64"
-        for varying in node.inputs[place:]:
-            address = self._aside(f"getelementptr inbounds {unit}, ptr {address}, {self._typed(varying)}")
-        return address
+    def _address(self, access: Node) -> str:
+        base, slot = "%memory", self._program.reach(access).start
+        unit = self._real if access.kind == "real" and access.operation != "broadcast" else "i64"
+        for varying in access.inputs[access.operation == "store" :]:
+            if (unit, varying) not in self._bases:
+                self._bases[unit, varying] = self._offset(base, unit, self._name(varying))
+            base = self._bases[unit, varying]
+        return self._nearby(base, unit, slot) if unit == self._real else self._offset(base, self._real, slot)
+
+    def _nearby(self, base: str, unit: str, position: int) -> str:
+        """As `_offset`, but from a pointer so near that the instruction is short."""
+        if not self._avx512:
+            return self._offset(base, unit, position)
+        middle = position - position % _WINDOW + _WINDOW // 2
+        if (base, middle) not in self._bases:
+            # The empty assembly hides the sum from LLVM, which would fold it into each offset again.
+            hidden = f'call ptr asm "", "=r,0"(ptr {self._offset(base, unit, middle)})'
+            self._bases[base, middle] = self._aside(hidden)
+        return self._offset(self._bases[base, middle], unit, position - middle)
+
+    def _offset(self, base: str, unit: str, position: int | str) -> str:
+        return self._aside(f"getelementptr {unit}, ptr {base}, i64 {position}")
 
     def _spread(self, scalar: str) -> str:
         first = self._aside(f"insertelement {self._real} poison, double {self._aside(scalar)}, i32 0")
@@ -190,19 +215,22 @@ class _Writer:
         self._lines.append(f"{name} = {expression}")
         return name
 
-    def _name(self, node: Node) -> str:
-        if node in self._parked and self._stretch[node] != self._here:
-            return self._aside(f"load {self._real}, ptr %p{node.number}")
-        return self._plain(node)
+    def _operand(self, node: Node) -> str:
+        """As `_name`, but AVX-512 takes its constants from a table, which short instructions can reach."""
+        if not (self._avx512 and node.operation == "constant" and node.kind == "real" and node.detail != 0):
+            return self._name(node)
+        position = self._constants.setdefault(f"double {_literal(node.detail)}", len(self._constants))
+        address = self._nearby("@constants", "double", position)
+        return self._aside(self._spread(f"load double, ptr {address}, !invariant.load !{{}}"))
 
-    def _plain(self, node: Node) -> str:
+    def _name(self, node: Node) -> str:
         if node.operation != "constant":
-            return f"%v{node.number}"
+            return self._fetched.get(node, f"%v{node.number}")
         element = {"real": "double", "mask": "i1"}.get(node.kind)
         return f"splat ({element} {_literal(node.detail)})" if element else _literal(node.detail)
 
     def _typed(self, node: Node) -> str:
-        return f"{self._types.get(node.kind)} {self._name(node)}"
+        return f"{self._types.get(node.kind)} {self._operand(node)}"
 
 
 def _literal(value: float) -> str:

@@ -64,6 +64,15 @@ class Program:
         self.scratch_slots += size * (not lasting)
         return region
 
+    def first_slot(self, region: Region) -> int:
+        return region.start + (0 if region.lasting else self.lasting_slots)
+
+    def reach(self, access: Node) -> range:
+        """The slots that a load or store may touch, from the first on."""
+        region, _, offset, stride = access.detail
+        slots = range(self.first_slot(region), self.first_slot(region) + region.size)[offset::stride]
+        return slots if len(access.inputs) > (access.operation == "store") else slots[:1]
+
     def append(self, operation: str, kind: Kind, *inputs: Node, detail: Any = None) -> Node:
         self._count += 1
         node = Node(operation, kind, inputs, detail, self._count, self._open)

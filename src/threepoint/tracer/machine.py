@@ -26,10 +26,14 @@ class Target(NamedTuple):
         features = llvm.get_host_cpu_features()
         return cls(llvm.get_host_cpu_name(), features.flatten(), 8 if features.get("avx512f") else 4)
 
+    @property
+    def has_avx512(self) -> bool:
+        return self.lanes >= 8 or "+avx512f" in self.features.split(",")
+
 
 def compile_program(program: Program, target: Target, effort: int = 2) -> bytes:
     """An object file. LLVM only chooses instructions and registers, so its `effort` changes no result."""
-    module = llvm.parse_assembly(assemble(program, target.lanes))
+    module = llvm.parse_assembly(assemble(program, target.lanes, target.has_avx512))
     module.verify()
     return bytes(_machine(target, effort).emit_object(module))
 

@@ -11,6 +11,7 @@ class Address(NamedTuple):
     region: Region
     column: int
     offset: int  # in slots; a node's input adds to it
+    stride: int = 1  # in multiples of this
 
 
 class Table:
@@ -67,7 +68,7 @@ class Cells:
         table, row = self._table, self._row
         moving = [(row * table.columns).node] if isinstance(row, Index) else []
         offset = column + (0 if isinstance(row, Index) else row * table.columns)
-        address = Address(table.region, column, offset)
+        address = Address(table.region, column, offset, table.columns)
         return current().append(operation, "real", *value, *moving, detail=address)
 
 
