@@ -17,6 +17,8 @@ from threepoint.tracer.machine import Library, Target, allocate, compile_program
 from threepoint.tracer.memory import cells
 from threepoint.tracer.values import where
 
+NO_ACTUATION = '<option><flag actuation="disable"/></option>'
+
 
 class Traced:
     """Steps a model in the first lane. The memory lasts, as it does through an episode."""
@@ -84,6 +86,52 @@ def test_random_models_equal_mujoco():
         (sphere, capsule),
         (capsule, capsule),
     }
+
+
+@pytest.mark.parametrize(("seed", "integrator"), [(0, "implicitfast"), (1, "RK4"), (2, "Euler")])
+def test_random_models_with_rare_parts_equal_mujoco(seed, integrator):
+    plane, cylinder, box = 0, 5, 6
+    touched, _ = compare(*load(random_model(seed, integrator, rare_parts=True)), 200)
+    assert touched >= {(plane, cylinder), (plane, box)}
+
+
+@pytest.mark.parametrize(
+    ("integrator", "flags"),
+    [
+        ("Euler", "eulerdamp spring limit filterparent clampctrl refsafe"),
+        ("Euler", "damper contact frictionloss actuation"),
+        ("implicitfast", "spring damper constraint gravity"),
+    ],
+)
+def test_disable_flags_equal_mujoco(integrator, flags):
+    compare(*load(random_model(3, integrator, flags.split(), rare_parts=True)), 60)
+
+
+@pytest.mark.parametrize("kind", ["box", "cylinder"])
+def test_a_solid_that_stands_exactly_upright_or_lies_flat_equals_mujoco(kind):
+    body = f'<body><freejoint/><geom type="{kind}" size="0.1 0.1 0.1"/></body>'
+    world = f'<geom type="plane" size="1 1 1"/>{body}'
+    model, data = load(f'<mujoco><option tolerance="0"/><worldbody>{world}</worldbody></mujoco>')
+    traced = Traced(model)
+    for quaternion in ([1, 0, 0, 0], [0, 1, 0, 0], [0.8, 0, 0, 0.6], [1, 1, 0, 0], [1, 1e-12, 2e-12, 0]):
+        data.qpos, data.qvel = [0, 0, 0.095, *quaternion], np.linspace(1, -1, 6)
+        assert compare(model, data, 3, traced)[1] >= 8
+
+
+@pytest.mark.parametrize(
+    ("option", "joint", "actuator"),
+    [
+        ('<option actuatorgroupdisable="0"/>', "", '<motor joint="j" forcerange="1 2"/>'),
+        (NO_ACTUATION, 'actuatorfrcrange="1 2"', '<motor joint="j" forcerange="1 2"/>'),
+        ("", 'actuatorfrcrange="1 2"', ""),
+        ("", 'damping="-0.01"', ""),
+    ],
+)
+def test_odd_bounds_and_dampers_equal_mujoco(option, joint, actuator):
+    world = f'<worldbody><body><joint name="j" {joint}/><geom size="0.1"/></body></worldbody>'
+    model, data = load(f"<mujoco>{option}{world}<actuator>{actuator}</actuator></mujoco>")
+    data.qvel = 1
+    compare(model, data, 3)
 
 
 @pytest.mark.parametrize(
@@ -168,7 +216,7 @@ def test_a_pair_that_is_not_measured_for_long_still_collides_at_the_right_step()
 
 def test_changing_one_row_at_a_time_finds_the_same_solution(monkeypatch):
     monkeypatch.setattr(solver, "BOLD_ROUNDS", 0)
-    assert compare(*load(random_model(2)), 200)[1] > 10
+    assert compare(*load(random_model(2, rare_parts=True)), 200)[1] > 10
 
 
 @pytest.mark.parametrize(("module", "limit"), [(solver, "MOST_ROUNDS"), (pair_contacts, "MOST_ROWS")])
@@ -179,20 +227,27 @@ def test_a_world_that_is_not_solved_counts_as_unstable(module, limit, monkeypatc
     assert Traced(model).step(data)["unstable"]
 
 
+BALL = '<worldbody><body><freejoint/><geom size="1"/></body></worldbody>'
+DELAYED = '<sensor><accelerometer site="s" nsample="2" delay="0.01"/></sensor>'
+
+
 @pytest.mark.parametrize(
     ("option", "joint", "geom", "rest", "name"),
     [
         ("", 'type="ball"', "", "", "ball joints"),
-        ("", 'frictionloss="1"', "", "", "dry friction in joints"),
+        ("", 'frictionloss="1" solreffriction="1 -1"', "", "", "a solref that mixes its two formats"),
         ("", 'type="free" stiffness="1"', "", "", "springs or actuators on a free joint"),
         ("", 'range="-1 1" margin="1"', "", "", "a joint's margin that spans its range"),
-        ("", "", 'type="box"', "", "contacts of box geoms"),
+        ("", "", 'type="ellipsoid"', "", "contacts of ellipsoid geoms"),
+        ("", "", 'type="box"', BALL, "contacts of box geoms with anything but planes"),
+        ("", "", 'pos="0 0 0"', "", "contacts between bodies whose centres of mass cannot move"),
+        ("", "", "", DELAYED, "sensors of force or acceleration with a delay or a phase"),
         ("", "", 'condim="6"', "", "torsional or rolling friction"),
         ("", "", 'solimp="0.9 0.95 0.001 0.5 3"', "", "a solimp whose power is not whole"),
         ("", "", 'fluidshape="ellipsoid"', "", "the ellipsoid fluid model"),
         ('<option cone="elliptic"/>', "", "", "", "elliptic friction cones"),
-        ('<option integrator="implicitfast"/>', "", "", "", "integrators other than Euler and RK4"),
-        ('<option><flag gravity="disable" energy="enable"/></option>', "", "", "", "the flag gravity"),
+        ('<option integrator="implicit"/>', "", "", "", "the integrator implicit"),
+        ('<option><flag sleep="enable" energy="enable"/></option>', "", "", "", "the flag sleep"),
         ("", "", "", '<equality><joint joint1="j"/></equality>', "equality constraints"),
         (
             "",
@@ -211,6 +266,7 @@ def test_a_world_that_is_not_solved_counts_as_unstable(module, limit, monkeypatc
     ],
 )
 def test_what_is_not_supported_is_named(option, joint, geom, rest, name):
-    body = f'<body><joint name="j" {joint}/><geom size=".1 .1 .1" {geom}/></body>'
+    body = f'<body><joint name="j" {joint}/><geom size=".1 .1 .1" {geom}/><site name="s"/></body>'
+    option += '<default><geom pos="0.1 0 0"/></default>'
     world = f'<geom type="plane" size="1 1 1"/>{body}'
     assert unsupported(load(f"<mujoco>{option}<worldbody>{world}</worldbody>{rest}</mujoco>")[0]) == [name]

@@ -1,6 +1,6 @@
-"""Where spheres, capsules and planes touch (mj_collision)."""
+"""Where spheres and capsules touch (mj_collision)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from mujoco import MjModel, mjtGeom
@@ -41,9 +41,6 @@ class Contact(NamedTuple):
     normal: Vector
 
 
-Details = Callable[[], tuple[Contact, Vector]]
-
-
 def is_capsule(model: MjModel, geom: int) -> bool:
     return bool(model.geom_type[geom] == mjtGeom.mjGEOM_CAPSULE)
 
@@ -53,32 +50,15 @@ def radius(model: MjModel, geom: int) -> float:
 
 
 def segment(motion: Motion, geom: int) -> Segment:
-    frame, model = _frame(motion, geom), motion.model
+    frame, model = geom_frame(motion, geom), motion.model
     mounted = tree.mounting(model, model.geom_bodyid[geom], model.geom_pos[geom], model.geom_quat[geom])
     arm = mounted.rotation[:, 2] * (float(model.geom_size[geom, 1]) * is_capsule(model, geom))
     return Segment(frame.anchor, motion.frames[tree.link_of(model, model.geom_bodyid[geom])].rotation @ arm)
 
 
-def _frame(motion: Motion, geom: int) -> tree.Frame:
+def geom_frame(motion: Motion, geom: int) -> tree.Frame:
     model, body = motion.model, motion.model.geom_bodyid[geom]
     return motion.frame(body, tree.mounting(model, body, model.geom_pos[geom], model.geom_quat[geom]))
-
-
-def on_plane(motion: Motion, pair: Pair) -> Iterator[tuple[Any, Details]]:
-    """For each end of the geom: its distance less the margin, and a way to its contact and first tangent."""
-    plane, geom = _frame(motion, pair.geoms[0]), pair.geoms[1]
-    normal, core, size = plane.rotation[:, 2], segment(motion, geom), radius(motion.model, geom)
-    capsule, margin = is_capsule(motion.model, geom), pair.material.margin
-    height = normal @ (core.centre - plane.anchor) - (size + margin)
-    for end in (1, -1) if capsule else (0,):
-        distance = height + normal @ core.arm * end
-
-        def details(end: int = end, distance: Any = distance) -> tuple[Contact, Vector]:
-            point = core.centre + core.arm * end - normal * (distance * 0.5 + (size + margin / 2))
-            tangent = _along(core.arm, normal) if capsule else any_tangent(normal)
-            return Contact(distance, point, normal), tangent
-
-        yield distance, details
 
 
 def edges(pair: Pair, normal: Vector, tangent: Vector) -> list[Vector]:
@@ -92,18 +72,10 @@ def edges(pair: Pair, normal: Vector, tangent: Vector) -> list[Vector]:
 def any_tangent(normal: Vector) -> Vector:
     """The one that mju_makeFrame chooses."""
     guess = where(less(abs(normal[1]), 0.5), IDENTITY[1], IDENTITY[2])
-    return _unit(guess - normal * (normal @ guess), guess)
+    return unit(guess - normal * (normal @ guess), guess)
 
 
-def _along(arm: Vector, normal: Vector) -> Vector:
-    """A capsule's friction pyramid is aligned with it, or with the x axis if it stands upright."""
-    flat = arm - normal * (normal @ arm)
-    if sum(not is_zero(entry) for entry in flat) == 1:  # the pyramid is the same for either sign
-        return vector(float(not is_zero(entry)) for entry in flat)
-    return _unit(flat, _unit(IDENTITY[0] - normal * normal[0], IDENTITY[1]))
-
-
-def _unit(direction: Vector, otherwise: Vector) -> Vector:
+def unit(direction: Vector, otherwise: Vector) -> Vector:
     length = sqrt(direction @ direction)
     if is_zero(length):
         return otherwise
@@ -141,4 +113,4 @@ def closest_points(
 
 def normal_between(first: Segment, second: Segment, line: Vector) -> Vector:
     """Along the line between the two closest points, unless the cores cross."""
-    return _unit(line, _unit(cross(first.arm, second.arm), IDENTITY[0]))
+    return unit(line, unit(cross(first.arm, second.arm), IDENTITY[0]))

@@ -1,12 +1,11 @@
-"""Joint limits and contacts as rows of the constraint problem (mj_makeConstraint)."""
+"""Joint limits, dry friction and contacts as rows of the constraint problem (mj_makeConstraint)."""
 
 from functools import reduce
 from operator import or_
 from typing import Any
 
-import numpy as np
-
-from threepoint.physics import collision
+from threepoint.physics import options, plane_collision
+from threepoint.physics.friction import Friction
 from threepoint.physics.pair_contacts import PairContacts, pair_row_capacity
 from threepoint.physics.pairs import is_plane, pairs
 from threepoint.physics.plane_contacts import PlaneContact
@@ -31,7 +30,9 @@ class Limit:
         before = self._state[0]
         self.engaged = ((distance < 0) | (before > 0)).any()
         with when(self.engaged):
-            softness = Softness.of(model.jnt_solref[joint], model.jnt_solimp[joint], model.opt.timestep)
+            softness = Softness.of(
+                model.jnt_solref[joint], model.jnt_solimp[joint], options.shortest_time_constant(model)
+            )
             firmness, push = softness.at(distance, float(model.dof_invweight0[self.dof]))
             sign = where(offset < 0, 1.0, -1.0)
             goal = sign * push - motion.qvel[self.dof] * softness.damping
@@ -57,13 +58,16 @@ class Constraints:
         model, touchable = motion.model, pairs(motion.model)
         on_planes = [pair for pair in touchable if is_plane(model, pair.geoms[0])]
         others = [pair for pair in touchable if not is_plane(model, pair.geoms[0])]
-        limited = np.flatnonzero(model.jnt_limited).tolist()
-        self.rows = rows = Rows(len(limited) + 8 * len(on_planes) + pair_row_capacity(others))
+        limited, rubbing = options.limited_joints(model), options.rubbing_dofs(model)
+        points = sum(plane_collision.most_contacts(model, pair) for pair in on_planes)
+        self.rows = rows = Rows(len(limited) + len(rubbing) + 4 * points + pair_row_capacity(others))
         self.limits = [Limit(motion, joint, rows) for joint in limited]
+        self.frictions = [Friction(motion, dof, rows) for dof in rubbing]
+        self.at_joints: list[Limit | Friction] = [*self.limits, *self.frictions]
         self.on_planes = [
             PlaneContact(motion, pair, *end, rows)
             for pair in on_planes
-            for end in collision.on_plane(motion, pair)
+            for end in plane_collision.contacts(motion, pair)
         ]
         self.between_pairs = PairContacts(motion, others, rows) if others else None
         self._bodies, self._dofs = model.nbody, model.nv
@@ -75,6 +79,8 @@ class Constraints:
             with when(reduce(or_, (limit.engaged for limit in self.limits))):
                 for limit in self.limits:
                     limit.review(qacc)
+        for friction in self.frictions:
+            friction.review(qacc)
         for contact in self.on_planes:
             contact.review(accelerations[contact.link])
         if self.between_pairs:
@@ -83,8 +89,8 @@ class Constraints:
     def joint_forces(self) -> Vector:
         """The part of qfrc_constraint that is not from contacts, as the last solution left it."""
         forces = vector([0.0] * self._dofs)
-        for limit in self.limits:
-            forces[limit.dof] += limit.force()
+        for row in self.at_joints:
+            forces[row.dof] += row.force()
         return forces
 
     def contact_forces(self) -> list[Vector]:

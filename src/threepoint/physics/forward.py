@@ -1,9 +1,9 @@
 """One step of time (mj_step), and what MuJoCo's data holds after it."""
 
 import numpy as np
-from mujoco import MjModel, mjtDisableBit, mjtIntegrator, mjtJoint, mjtSensor, mjtStage
+from mujoco import MjModel, mjtIntegrator, mjtJoint
 
-from threepoint.physics import actuation, smooth, solver
+from threepoint.physics import actuation, implicit, options, smooth, solver
 from threepoint.physics.constraint import Constraints
 from threepoint.physics.readings import Readings, Solution
 from threepoint.physics.smooth import Motion
@@ -13,11 +13,6 @@ from threepoint.tracer.memory import Cells, cells, real_at
 from threepoint.tracer.values import Mask, Scalar, Vector, less, where
 
 _LARGEST = 1e10  # beyond it, MuJoCo too calls a position, velocity or acceleration bad
-# For these sensors mj_forward calls mj_rnePostConstraint.
-_FORCE_SENSORS = [
-    int(getattr(mjtSensor, f"mjSENS_{name}"))
-    for name in ("ACCELEROMETER", "FORCE", "TORQUE", "FRAMELINACC", "FRAMEANGACC", "USER")
-]
 
 
 class World:
@@ -38,6 +33,8 @@ class World:
         for _ in repeat(times):
             if self.model.opt.integrator == mjtIntegrator.mjINT_RK4:
                 qacc = self._runge_kutta()
+            elif self.model.opt.integrator == mjtIntegrator.mjINT_IMPLICITFAST:
+                qacc = self._implicit_fast()
             else:
                 qacc = self._euler()
             self._fail(_is_bad(qacc))
@@ -57,7 +54,7 @@ class World:
             qacc, constraints, _ = _forward(motion, ctrl)
             return Solution(qacc, constraints, constraints.contact_forces())
 
-        return Readings(motion, ctrl, solve, _senses_contacts(self.model))
+        return Readings(motion, ctrl, solve, bool(options.force_sensors(self.model)))
 
     def unstable(self) -> Mask:
         """The lanes whose numbers have blown up, or in which the solver found no solution."""
@@ -79,19 +76,30 @@ class World:
     def _euler(self) -> Vector:
         """Semi-implicit, and implicit in the joints' damping."""
         model, time = self.model, self.model.opt.timestep
-        motion, damping = self._stage(self.qpos.get(), self.qvel.get()), constant(model.dof_damping) * time
+        motion = self._stage(self.qpos.get(), self.qvel.get())
+        damping = constant(options.euler_damping(model)) * time
         damped = solver.Elimination(
             motion,
             lambda link: np.column_stack([smooth.link_inertia(motion, link).matrix(), STILL]),
             lambda dof: (float(model.dof_armature[dof]) + damping[dof], 0.0),
         )
         qacc = self._accelerate(motion)
-        lost = damped.outwards(damped.inwards(qacc * damping) * damped.inverses)[0]
+        self._advance(qacc, damped.outwards(damped.inwards(qacc * damping) * damped.inverses)[0])
+        return qacc
+
+    def _implicit_fast(self) -> Vector:
+        motion = self._stage(self.qpos.get(), self.qvel.get())
+        qacc = self._accelerate(motion)
+        self._advance(qacc, implicit.lost_acceleration(motion, self.ctrl.get(), qacc))
+        return qacc
+
+    def _advance(self, qacc: Vector, lost: Vector) -> None:
+        """First the velocity, by what implicit damping leaves of qacc, and then the position."""
+        time = self.model.opt.timestep
         qvel = self.qvel.get() + (qacc - lost) * time
         self.qpos.set(self._moved(qvel, time))
         self.qvel.set(qvel)
         self._last_qacc.set(qacc)
-        return qacc
 
     def _runge_kutta(self) -> Vector:
         size, time = self.model.nv, self.model.opt.timestep
@@ -139,12 +147,6 @@ def _forward(motion: Motion, ctrl: Vector) -> tuple[Vector, Constraints, Mask]:
     constraints = Constraints(motion)
     qacc, failed = solver.solve(motion, forces, constraints)
     return qacc, constraints, failed
-
-
-def _senses_contacts(model: MjModel) -> bool:
-    sensors = model.sensor_type[model.sensor_needstage == mjtStage.mjSTAGE_ACC]
-    disabled = model.opt.disableflags & int(mjtDisableBit.mjDSBL_SENSOR)
-    return not disabled and bool(np.isin(sensors, _FORCE_SENSORS).any())
 
 
 def _is_bad(values: Vector) -> Mask:

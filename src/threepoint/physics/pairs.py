@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from mujoco import MjModel, mjtGeom
 
+from threepoint.physics import options
 from threepoint.physics.softness import Softness
 from threepoint.physics.tree import WORLD, link_of
 
-_IMMOVABLE = 1e-10  # an inverse mass, such as that of a body that is hinged at its centre of mass
+IMMOVABLE = 1e-10  # an inverse mass, such as that of a body that is hinged at its centre of mass
 
 
 class Material(NamedTuple):
@@ -31,6 +32,8 @@ def pairs(model: MjModel) -> list[Pair]:
 
 
 def touchable(model: MjModel) -> list[list[int]]:
+    if not options.enabled(model, "constraint", "contact"):
+        return []
     return [
         sorted(geoms, key=lambda geom: model.geom_type[geom])
         for geoms in itertools.combinations(range(model.ngeom), 2)
@@ -51,13 +54,14 @@ def deciding(model: MjModel, first: int, second: int) -> list[int]:
 def softness(model: MjModel, geoms: list[int]) -> Softness:
     solref = model.geom_solref[geoms]
     mixed = solref.mean(axis=0) if (solref[:, 0] > 0).all() else solref.min(axis=0)
-    return Softness.of(mixed, model.geom_solimp[geoms].mean(axis=0), model.opt.timestep)
+    return Softness.of(mixed, model.geom_solimp[geoms].mean(axis=0), options.shortest_time_constant(model))
 
 
 def _may_touch(model: MjModel, first: int, second: int) -> bool:
     low, high = sorted(int(body) for body in model.geom_bodyid[[first, second]])
     upper, lower = sorted((link_of(model, low), link_of(model, high)))
-    related = upper == lower or (upper != WORLD and link_of(model, model.body_parentid[lower]) == upper)
+    parent = upper != WORLD and link_of(model, model.body_parentid[lower]) == upper
+    related = upper == lower or (parent and options.enabled(model, "filterparent"))
     types, affinities = model.geom_contype[[first, second]], model.geom_conaffinity[[second, first]]
     return (
         not related and bool((types & affinities).any()) and (low << 16) + high not in model.exclude_signature
@@ -71,7 +75,7 @@ def _pair(model: MjModel, first: int, second: int) -> Pair:
     if model.geom_condim[geoms].max() > 1:
         friction = max(float(model.geom_friction[geoms, 0].max()), 1e-5)
         scale = 2 * friction * friction / model.opt.impratio
-    soft = softness(model, geoms).capped(scale) if inverse_mass < _IMMOVABLE else softness(model, geoms)
+    soft = softness(model, geoms).capped(scale) if inverse_mass < IMMOVABLE else softness(model, geoms)
     if friction is not None:
         inverse_mass *= 2 * friction * friction * (1 + friction * friction) / model.opt.impratio
     material = Material(soft, float(model.geom_margin[[first, second]].sum()), friction)

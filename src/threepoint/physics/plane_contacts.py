@@ -4,6 +4,7 @@ import numpy as np
 
 from threepoint.physics import collision
 from threepoint.physics.pairs import Pair
+from threepoint.physics.plane_collision import Details
 from threepoint.physics.rows import Rows
 from threepoint.physics.smooth import Motion
 from threepoint.physics.spatial import IDENTITY, at_point, join, plus_dot, skew, symmetric, wrench
@@ -30,11 +31,9 @@ class Articulated:
 
 
 class PlaneContact:
-    """One end of a geom against a plane."""
+    """One point of a geom against a plane."""
 
-    def __init__(
-        self, motion: Motion, pair: Pair, distance: Scalar, details: collision.Details, rows: Rows
-    ) -> None:
+    def __init__(self, motion: Motion, pair: Pair, distance: Scalar, details: Details, rows: Rows) -> None:
         (self._ground, self.body), self._rows = pair.bodies, rows
         self.link = link_of(motion.model, self.body)
         self._firmness = cells(1, lasting=True)

@@ -31,10 +31,14 @@ class Rows:
         self.weights[row][0] = where(less(0.0, sign), firmness, 0.0)
 
     def review(self, rows: Any, residuals: Any, firmnesses: Any) -> None:
-        """Make those rows active whose residual is negative, and note the lanes in which that is news."""
+        """Make those rows active whose residual is negative."""
+        pairs = zip(residuals, firmnesses, strict=True)
+        self.propose(rows, residuals, (where(less(residual, 0.0), firm, 0.0) for residual, firm in pairs))
+
+    def propose(self, rows: Any, residuals: Any, weights: Any) -> None:
+        """Take these weights as the next guess, and note the lanes in which that is news."""
         changed = self.changed[0]
-        for row, residual, firmness in zip(rows, residuals, firmnesses, strict=True):
-            weight = where(less(residual, 0.0), firmness, 0.0)
+        for row, residual, weight in zip(rows, residuals, weights, strict=True):
             changed = where(differs(weight, self.weights[row][0]), 1.0, changed)
             self.weights[row][0], self.residuals[row][0] = weight, residual
         self.changed[0] = changed

@@ -3,18 +3,15 @@
 As in MuJoCo, all spatial vectors have the world's axes and one origin, which travels with the first link.
 """
 
-import math
-
 import numpy as np
 from mujoco import MjModel, mjtJoint
 
-from threepoint.physics import tree
+from threepoint.physics import fluid, options, tree
 from threepoint.physics.spatial import (
     IDENTITY,
     ORIGIN,
     STILL,
     Inertia,
-    at_point,
     constant,
     cross,
     join,
@@ -38,7 +35,7 @@ class Motion:
         self.axes: list[Vector] = []  # cdof: the motion that each degree of freedom makes at unit speed
         self.velocities = {WORLD: STILL}
         # The acceleration at qacc = 0. Gravity enters as an upward acceleration of the world.
-        self.drifts = {WORLD: join(ORIGIN, -constant(model.opt.gravity))}
+        self.drifts = {WORLD: join(ORIGIN, -constant(options.gravity(model)))}
         for link in self.links:
             self._place(link)
             self._move(link)
@@ -110,28 +107,21 @@ def _bias(motion: Motion, link: Link, inertia: Inertia) -> Vector:
         plus_cross(plus_cross(force[:3], velocity[:3], momentum[:3]), velocity[3:], momentum[3:]),
         plus_cross(force[3:], velocity[:3], momentum[3:]),
     )
-    if model.opt.density > 0 or model.opt.viscosity > 0:
-        for body in link.subtree:
-            if tree.link_of(model, body) == link.body and model.body_mass[body] > 1e-15:
-                force = force + _drag(motion, body, velocity)
+    for body in fluid.immersed(model, link):
+        force = force + _drag(motion, body, velocity)
     return force
 
 
 def _drag(motion: Motion, body: int, velocity: Vector) -> Vector:
-    """MuJoCo's inertia-based fluid model, in which a body is the box that has its inertia."""
     model, frame = motion.model, motion.frame(body, tree.inertial_frame(motion.model, body))
-    moments, mass = model.body_inertia[body].tolist(), float(model.body_mass[body])
-    sides = [math.sqrt(max(moments[i - 1] + moments[i - 2] - moments[i], 1e-15) / mass * 6) for i in range(3)]
-    diameter = (sides[0] + sides[1] + sides[2]) / 3
-    density, viscous = model.opt.density, math.pi * diameter * model.opt.viscosity
-    spins = frame.rotation.T @ velocity[:3]
-    speeds = frame.rotation.T @ (at_point(velocity, frame.anchor) - constant(model.opt.wind))
+    (spins, speeds), (to_spins, to_speeds) = (
+        fluid.flow(model, frame, velocity),
+        fluid.resistances(model, body),
+    )
     force, torque = [], []
-    for i, (speed, spin) in enumerate(zip(speeds, spins, strict=True)):
-        a, b = sides[i - 1], sides[i - 2]
-        force.append(speed * (3 * viscous + abs(speed) * (density * a * b / 2)))
-        sweep = density * sides[i] * (a * a * a * a + b * b * b * b) / 64
-        torque.append(spin * (viscous * diameter * diameter + abs(spin) * sweep))
+    for i in range(3):
+        force.append(to_speeds[i].force(speeds[i]))
+        torque.append(to_spins[i].force(spins[i]))
     return wrench(frame.rotation @ vector(force), frame.anchor) + join(
         frame.rotation @ vector(torque), ORIGIN
     )
@@ -139,7 +129,9 @@ def _drag(motion: Motion, body: int, velocity: Vector) -> Vector:
 
 def passive_forces(model: MjModel, qpos: Vector, qvel: Vector) -> Vector:
     """Of the joints' springs and dampers."""
-    forces = -qvel * constant(model.dof_damping)
-    for start, dof, stiffness in zip(model.jnt_qposadr, model.jnt_dofadr, model.jnt_stiffness, strict=True):
+    forces = -qvel * constant(options.damping(model))
+    for start, dof, stiffness in zip(
+        model.jnt_qposadr, model.jnt_dofadr, options.stiffness(model), strict=True
+    ):
         forces[dof] -= (qpos[start] - float(model.qpos_spring[start])) * float(stiffness)
     return forces

@@ -21,11 +21,11 @@ class Softness(NamedTuple):
     firmest: float = math.inf
 
     @classmethod
-    def of(cls, solref: Any, solimp: Any, timestep: float) -> "Softness":
+    def of(cls, solref: Any, solimp: Any, shortest_time: float) -> "Softness":
         shallow, deep, midpoint = np.clip(solimp[[0, 1, 3]], _LEAST, _MOST).tolist()
         time, ratio = solref.tolist()
         if time > 0:
-            time = max(time, 2 * timestep)
+            time = max(time, shortest_time)
             stiffness, damping = 1 / (time * ratio * time * ratio), 2 / time
         else:
             stiffness, damping = -time, -ratio
@@ -41,6 +41,10 @@ class Softness(NamedTuple):
         impedance = self._impedance(-distance)
         firmness = where(less(distance, 0.0), impedance / ((1 - impedance) * inverse_mass), 0.0)
         return clip(firmness, -math.inf, self.firmest), -(distance * self.stiffness * impedance)
+
+    def firmness_at_surface(self, inverse_mass: float) -> float:
+        impedance = float(self._impedance(0.0))
+        return impedance / ((1 - impedance) * inverse_mass)
 
     def _impedance(self, depth: Scalar) -> Any:
         if self.shallow == self.deep or self.width <= _TINY:

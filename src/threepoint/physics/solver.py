@@ -4,8 +4,8 @@ Once it is known which rows are active, the problem is linear: (M + JᵀWJ) qacc
 holds the weights. So we guess, solve, correct the guess by the residuals, and stop when it stays the same.
 The answer is then exact, whichever solver the model names.
 
-The matrix is never formed. Limits and contacts with planes only add to the inertia of one joint or link, so
-Featherstone's articulated-body algorithm solves the system in time linear in the number of joints.
+The matrix is never formed. Limits, friction and contacts with planes add to the inertia of one joint or link,
+so Featherstone's articulated-body algorithm solves the system in time linear in the number of joints.
 """
 
 from collections.abc import Callable
@@ -93,7 +93,9 @@ def solve(motion: Motion, forces: Vector, constraints: Constraints) -> tuple[Vec
 
     def at_dof(dof: int) -> tuple[Any, Any]:
         terms = float(motion.model.dof_armature[dof]), forces[dof]
-        return next((limit.stiffen(*terms) for limit in constraints.limits if limit.dof == dof), terms)
+        for row in constraints.at_joints:
+            terms = row.stiffen(*terms) if row.dof == dof else terms
+        return terms
 
     rows, between_pairs = constraints.rows, constraints.between_pairs
     with loop() as rounds:
