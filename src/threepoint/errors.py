@@ -13,6 +13,10 @@ class UserError(Exception):
     """A fault in the input or the surroundings. The message is complete, so no traceback is shown."""
 
 
+class BadValue(UserError, ValueError):
+    """A wrong argument to a function of the library."""
+
+
 class Failure(Exception):
     """Work in another process raised, exited or crashed. Any traceback has been shown."""
 

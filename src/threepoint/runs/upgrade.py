@@ -7,6 +7,7 @@ to name. When a method gets a new setting, raise the formats, and give it here t
 import contextlib
 import csv
 import hashlib
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -34,6 +35,9 @@ _OMITTED: dict[str, Content] = {
 }
 _ANY_OMITTED = {key: value for settings in _OMITTED.values() for key, value in settings.items()}
 
+# It rounded otherwise than Gymnasium, so an audit must know of it.
+_COMPILED_LOOP = {"the loop around mj_step": "compiled"}
+
 #: The kind of source for a method of the user's in format 1, which hashed its files as text.
 TEXT = "text"
 
@@ -47,7 +51,10 @@ def record(stored: Content, read_curve: Callable[[], bytes]) -> Content:
         from_curve["paper_episodes"] = rows[-1].paper_episodes
         if content.endswith(b"\n"):
             from_curve["curve"] = curve.seal(rows)
-    return {"episodes_with_gaps": 0, **from_curve, **_identity(stored)}
+    upgraded = {"episodes_with_gaps": 0, **from_curve, **_identity(stored)}
+    if _ran_in_a_compiled_loop(upgraded) and isinstance(versions := stored.get("versions"), dict):
+        upgraded["versions"] = versions | _COMPILED_LOOP
+    return upgraded
 
 
 def checkpoint(stored: Content) -> Content:
@@ -56,6 +63,9 @@ def checkpoint(stored: Content) -> Content:
     identity, method = _identity(stored["identity"]), stored["method"]
     if identity["method"] == "btp":
         method = {"changes": np.zeros_like(stored["counter"]["moments"][1]), "watched_steps": 0, **method}
+    if _ran_in_a_compiled_loop(identity):
+        machines = [each | {"versions": each["versions"] | _COMPILED_LOOP} for each in stored["machines"]]
+        stored = stored | {"machines": machines}
     limits = {"budget": None, "max_steps": None, "stop_at_threshold": False}
     upgraded = {
         "identity": limits | identity,
@@ -77,6 +87,13 @@ def policy(stored: Content) -> Content:
         {"arguments": np.array("{}"), "fingerprint": np.array("")} | stored
         if stored["format"] < 3
         else stored
+    )
+
+
+def _ran_in_a_compiled_loop(identity: Content) -> bool:
+    robots = "Swimmer|Hopper|HalfCheetah|Ant|Humanoid|Walker2d"
+    return identity["engine"] == MUJOCO and bool(
+        re.fullmatch(f"({robots})(-v5|2018-v0)", str(identity.get("env")))
     )
 
 

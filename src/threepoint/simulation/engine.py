@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from queue import SimpleQueue
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from threepoint.errors import UserError
 from threepoint.simulation import LANES, MUJOCO
@@ -14,6 +14,9 @@ from threepoint.simulation.episode import Batch, Episode, Simulator
 from threepoint.simulation.on_gymnasium import GymnasiumSimulator
 from threepoint.simulation.policy import Policy
 from threepoint.tasks.task import Task
+
+if TYPE_CHECKING:
+    from threepoint.simulation.lanes.rules import Rules
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +28,8 @@ class Engine:
         """`name` is the engine to use if it can be. If not, `self.name` differs, and `obstacle` says why."""
         self.task, self.name = task, MUJOCO
         self.obstacle: str | None = None
+        self.rules: Rules | None = None  # on the lanes
+        self._told_of_cut = False
         make = self._choose(name)
         self._first = make()
         self._threads = threads if self._first.runs_in_parallel else 1
@@ -47,13 +52,13 @@ class Engine:
             except Unsupported as obstacle:
                 self.obstacle = str(obstacle)
             else:
-                self.name = LANES
+                self.name, self.rules = LANES, rules
                 return make
         return partial(GymnasiumSimulator, task)
 
     def announce_fallback(self) -> None:
         if self.obstacle is not None:
-            log.warning("%s runs on MuJoCo, which is slower: %s.", self.task.id, self.obstacle.rstrip("."))
+            announce_fallback(self.task, self.obstacle)
 
     def run(self, batch: Batch) -> Iterator[Episode]:
         """Yield the episodes in order, as they finish."""
@@ -62,7 +67,19 @@ class Engine:
         edges = itertools.accumulate(self._first.portions(batch, self._threads), initial=0)
         parts = itertools.starmap(batch.part, itertools.pairwise(edges))
         for episodes in (self._pool.map if self._pool else map)(self._run_part, parts):
+            if not (self.task.time_limit or self._told_of_cut):
+                self._tell_of_cut(episodes)
             yield from episodes
+
+    def _tell_of_cut(self, episodes: list[Episode]) -> None:
+        if any(each.length == self.task.max_steps and not each.terminated for each in episodes):
+            self._told_of_cut = True
+            log.warning(
+                "An episode of %s did not end, so such episodes are cut at %s steps. For another limit, "
+                "give the task max_episode_steps.",
+                self.task.id,
+                f"{self.task.max_steps:,}",
+            )
 
     def _run_part(self, part: Batch) -> list[Episode]:
         simulator = self._idle.get()
@@ -77,6 +94,10 @@ class Engine:
     def __exit__(self, *exception: object) -> None:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
+
+
+def announce_fallback(task: Task, obstacle: str) -> None:
+    log.warning("%s runs on MuJoCo, which is slower: %s.", task.id, obstacle.rstrip("."))
 
 
 def _check_shape(policy: Policy, task: Task) -> None:

@@ -22,7 +22,7 @@ Dispatcher = TypeVar("Dispatcher")
 
 
 def cached(dispatcher: Dispatcher) -> Dispatcher:
-    """For a jitted function. What it calls is cached with it, and must stand in the same source file."""
+    """For a jitted function. What it calls is cached with it, and must stand in the same folder."""
     dispatcher._cache = _Cache(dispatcher)  # type: ignore[attr-defined]
     return dispatcher
 
@@ -30,7 +30,7 @@ def cached(dispatcher: Dispatcher) -> Dispatcher:
 class _Cache(NullCache):
     def __init__(self, dispatcher: Any) -> None:
         self._function, self._options = dispatcher.py_func, dispatcher.targetoptions
-        self._source = Path(inspect.getfile(self._function)).read_bytes()
+        self._folder = Path(inspect.getfile(self._function)).parent
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -43,7 +43,8 @@ class _Cache(NullCache):
             return bytes(dumps(made[0]._reduce()))  # type: ignore[no-untyped-call]
 
         fields = [getattr(kind, "fields", None) for kind in signature]  # which a type's text leaves out
-        key = self._source, signature, fields, context.codegen().magic_tuple(), numba.__version__, sys.version
+        source = [file.read_bytes() for file in sorted(self._folder.glob("*.py"))]
+        key = source, signature, fields, context.codegen().magic_tuple(), numba.__version__, sys.version
         name = f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.numba"
         content = cache.remembered(name, make)
         if made:

@@ -1,7 +1,6 @@
-"""The general path: any Gymnasium environment, stepped from Python."""
+"""The reference: any Gymnasium environment, stepped from Python."""
 
 import itertools
-import logging
 import math
 from collections.abc import Iterator
 from typing import ClassVar
@@ -14,14 +13,12 @@ from threepoint.simulation.policy import Array, Policy
 from threepoint.tasks.task import Task
 from threepoint.user_code import keeping_globals, prints_to_stderr
 
-log = logging.getLogger(__name__)
-
 
 class GymnasiumSimulator:
     runs_in_parallel: ClassVar = False
 
     def __init__(self, task: Task) -> None:
-        self._task, self._told_of_cut = task, False
+        self._task = task
 
     def portions(self, batch: Batch, threads: int) -> Iterator[int]:
         return (1 for _ in batch.seeds)
@@ -58,8 +55,6 @@ class GymnasiumSimulator:
             unstable = not (math.isfinite(gain) and (whole or task.adapts)) or self._mujoco_warned()
             readings.append(readings[-1] if unstable else reading)
             rewards.append(0.0 if unstable else gain)
-        if not (terminated or truncated or unstable):
-            self._tell_of_cut()
         path = Trajectory(np.array(readings), np.array(actions), np.array(rewards))
         episode = self._summarise(path, policy, bool(terminated), unstable)
         earned = list(itertools.accumulate(rewards[: episode.length], initial=0.0))
@@ -88,16 +83,6 @@ class GymnasiumSimulator:
         offsets = acted_on - acted_on[0]
         moments = Moments.from_offsets(len(acted_on), acted_on[0], offsets.sum(0), (offsets**2).sum(0))
         return Episode(total, len(acted_on), terminated and not unstable, unstable, moments, path, had_gaps)
-
-    def _tell_of_cut(self) -> None:
-        if not self._told_of_cut:
-            self._told_of_cut = True
-            log.warning(
-                "An episode of %s did not end, so such episodes are cut at %s steps. For another limit, "
-                "give the task max_episode_steps.",
-                self._task.id,
-                f"{self._task.max_steps:,}",
-            )
 
     def _mujoco_warned(self) -> bool:
         warnings = getattr(getattr(self._task.env.unwrapped, "data", None), "warning", None)

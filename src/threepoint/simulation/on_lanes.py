@@ -12,7 +12,7 @@ from threepoint.simulation.arrays import Outcomes
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.lanes import build, episode_loop, policy_code
 from threepoint.simulation.lanes.layout import Layout, TaskCode
-from threepoint.simulation.lanes.rules import Rules
+from threepoint.simulation.lanes.rules import Rules, time_limit
 from threepoint.simulation.policy import Array
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import allocate
@@ -29,6 +29,8 @@ class LanesSimulator:
 
     def __init__(self, task: Task, rules: Rules, code: TaskCode) -> None:
         self._task, self._rules, self._code = task, rules, code
+        self._max_steps = int(min(task.max_steps, time_limit(task)))
+        self._rounds = task.action(np.zeros(task.actions), clip=False).dtype == np.float32
         self._prepared: dict[
             tuple[tuple[int, ...], bool, int], tuple[episode_loop.Functions, Layout, Array]
         ] = {}
@@ -69,8 +71,8 @@ class LanesSimulator:
             parameters=np.empty((1, 0)) if shared else parameters,
             clips=np.array([policy.clip for policy in policies]),
             stint_steps=batch.stint_steps(task.horizon),
-            max_steps=task.max_steps,
-            rounds=task.action(np.zeros(task.actions), clip=False).dtype == np.float32,
+            max_steps=self._max_steps,
+            rounds=self._rounds,
         )
         outcomes, playing = Outcomes.room_for(batch, task), np.empty(lanes, np.int64)
         return partial(episode_loop.play, functions, layout, memory, inputs, outcomes, playing), outcomes

@@ -27,17 +27,17 @@ class Task(Environment):
     @cached_property
     def max_steps(self) -> int:
         """No episode is longer."""
-        if self._time_limit or self._longest_seen is None:
+        if self.time_limit or self._longest_seen is None:
             return self.horizon
         return rehearsal.LONGEST_EPISODE
 
     @cached_property
     def horizon(self) -> int:
         """The length of a long episode. It is less than `max_steps` for a task that ends by itself."""
-        return self._time_limit or max(self._longest_seen or 0, names.DEFAULT_MAX_STEPS)
+        return self.time_limit or max(self._longest_seen or 0, names.DEFAULT_MAX_STEPS)
 
-    @property
-    def _time_limit(self) -> int | None:
+    @cached_property
+    def time_limit(self) -> int | None:
         limit = self.arguments.get("max_episode_steps") or names.specification(self.id).max_episode_steps
         return int(limit) if limit else None
 

@@ -129,13 +129,14 @@ class Audit:
 def differing_conditions(record: dict[str, Any]) -> list[str]:
     """The processor, library versions and revisions that are not those which made a run."""
     now = _conditions(provenance(METHODS[record["method"]].libraries)) | revisions(record["method"])
-    then = [_conditions(machine) | record["settings"] for machine in (record, *record["earlier_machines"])]
+    ours = {key: record["settings"].get(key) for key in revisions(record["method"])}
+    then = [_conditions(machine) | ours for machine in (record, *record["earlier_machines"])]
     return sorted(
         {
-            f"{key} was {was.get(key)} and is {now[key]}"
+            f"{key} was {was.get(key)} and is {now.get(key, 'gone')}"
             for was in then
-            for key in now
-            if was.get(key) != now[key]
+            for key in now | was
+            if was.get(key) != now.get(key)
         }
     )
 

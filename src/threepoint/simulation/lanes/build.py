@@ -4,6 +4,7 @@ import functools
 import hashlib
 import json
 import os
+import pickle
 import threading
 from collections.abc import Callable
 from importlib.metadata import version
@@ -25,7 +26,7 @@ from threepoint.tracer.machine import Library, Target, compile_program
 from threepoint.user_code import describe, keeping_globals, prints_to_stderr, sources
 
 _loaded: dict[str, tuple[Library, dict[str, Any]]] = {}
-_traced: dict[tuple[str, str, bytes, bool], Rules] = {}
+_traced: dict[object, Rules] = {}
 _building = threading.RLock()  # tracing and the check borrow the task's environment
 
 
@@ -33,7 +34,7 @@ def task_rules(task: Task, with_info: bool = False) -> Rules:
     """Raises Unsupported. Those of a stock task are kept, so that a job's runs need not trace it again."""
     env: Any = task.env.unwrapped
     refuse_what_is_not_traced(task)
-    key = task.id, repr(task.arguments), model_digest(env.model), with_info
+    key = task.id, task.is_stock and pickle.dumps(task.arguments), model_digest(env.model), with_info
     with _building:
         if task.is_stock and key in _traced and _traced[key].still_holds():
             return _traced[key]

@@ -3,13 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from threepoint.simulation.arrays import Outcomes
 from threepoint.simulation.jit import compiled
+from threepoint.simulation.lanes import slots
 from threepoint.simulation.lanes.layout import Layout
 from threepoint.simulation.numba_cache import cached
 from threepoint.simulation.policy import Array
@@ -65,48 +63,32 @@ def play(
         if not busy:
             return
         if fresh:
-            _call(functions.begin, memory.ctypes.data)
+            slots.call(functions.begin, memory.ctypes.data)
         if outcomes.handovers.size:
             for lane in range(lanes):
                 if playing[lane] != _IDLE:
                     _hand_over(layout, memory[:, lane], inputs, outcomes, playing[lane])
-        _call(functions.act, memory.ctypes.data)
+        slots.call(functions.act, memory.ctypes.data)
         if inputs.noise.size or outcomes.rewards.size:
             for lane in range(lanes):
                 if playing[lane] != _IDLE:
                     _explore_and_record(layout, memory[:, lane], inputs, outcomes, playing[lane])
-        _call(functions.tally, memory.ctypes.data)
-        _call(functions.step, memory.ctypes.data)
+        slots.call(functions.tally, memory.ctypes.data)
+        slots.call(functions.step, memory.ctypes.data)
 
 
 @compiled
 def _load(layout: Layout, lane: Array, inputs: Inputs, episode: int, before: int) -> None:
     if episode == _IDLE:
-        _rest(layout, lane)
+        slots.rest(layout, lane)
         return
-    _start(layout, lane, inputs.starts[episode], inputs.max_steps)
+    slots.start(layout, lane, inputs.starts[episode], inputs.max_steps)
     lane[layout.clips + 1] = inputs.rounds
     # With several stints, the episode before may have ended in any of them.
     known = before != _IDLE and inputs.policies.shape[1] == 1
     _load_policy(
         layout, lane, inputs, inputs.policies[episode, 0], inputs.policies[before, 0] if known else -1
     )
-
-
-@compiled
-def _start(layout: Layout, lane: Array, start: Array, max_steps: float) -> None:
-    for slot in range(layout.scratch):
-        lane[slot] = 0.0
-    _copy(start, lane[layout.start :], len(start))
-    lane[layout.limit] = max_steps
-
-
-@compiled
-def _rest(layout: Layout, lane: Array) -> None:
-    """NaN touches nothing, so this lane never makes the others branch. Its length keeps `begin` off."""
-    for slot in range(layout.scratch):
-        lane[slot] = np.nan if layout.state <= slot < layout.ctrl else 0.0
-    lane[layout.outcome + 1] = 1.0
 
 
 @compiled
@@ -123,7 +105,7 @@ def _hand_over(layout: Layout, lane: Array, inputs: Inputs, outcomes: Outcomes, 
 def _load_policy(layout: Layout, lane: Array, inputs: Inputs, policy: int, loaded: int) -> None:
     lane[layout.clips] = inputs.clips[policy]
     if policy != loaded:
-        _copy(inputs.parameters[policy], lane[layout.policy :], inputs.parameters.shape[1])
+        slots.copy(inputs.parameters[policy], lane[layout.policy :], inputs.parameters.shape[1])
 
 
 @compiled
@@ -135,14 +117,16 @@ def _explore_and_record(
         lane[layout.action + entry] += inputs.noise[episode, step, entry]
     if episode < len(outcomes.rewards):
         _record(layout, lane, outcomes, episode)
-        _copy(lane[layout.action :], outcomes.actions[episode, step], outcomes.actions.shape[2])
+        slots.copy(lane[layout.action :], outcomes.actions[episode, step], outcomes.actions.shape[2])
 
 
 @compiled
 def _record(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> None:
     """The observation, and the reward that came with it."""
     step = int(lane[layout.outcome + 1])
-    _copy(lane[layout.observation :], outcomes.observations[episode, step], outcomes.observations.shape[2])
+    slots.copy(
+        lane[layout.observation :], outcomes.observations[episode, step], outcomes.observations.shape[2]
+    )
     if step:
         outcomes.rewards[episode, step - 1] = lane[layout.reward]
 
@@ -150,26 +134,9 @@ def _record(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> No
 @compiled
 def _collect(layout: Layout, lane: Array, outcomes: Outcomes, episode: int) -> None:
     size = outcomes.sums.shape[2]
-    _copy(lane[layout.outcome :], outcomes.ends[episode], 3)
-    _copy(lane[layout.state :], outcomes.qpos[episode], outcomes.qpos.shape[1])
+    slots.copy(lane[layout.outcome :], outcomes.ends[episode], 3)
+    slots.copy(lane[layout.state :], outcomes.qpos[episode], outcomes.qpos.shape[1])
     for row in range(3):
-        _copy(lane[layout.outcome + 3 + row * size :], outcomes.sums[episode, row], size)
+        slots.copy(lane[layout.outcome + 3 + row * size :], outcomes.sums[episode, row], size)
     if episode < len(outcomes.rewards):
         _record(layout, lane, outcomes, episode)
-
-
-@compiled
-def _copy(source: Array, target: Array, count: int) -> None:
-    for entry in range(count):
-        target[entry] = source[entry]
-
-
-def _call_by_address(_: Any, function: Any, argument: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [values[1].type])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
-
-    return types.void(function, argument), generate
-
-
-_call: Any = intrinsic(_call_by_address)

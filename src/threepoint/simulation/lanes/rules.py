@@ -1,6 +1,7 @@
 """A task's rules as expressions, from its own code. Nothing here knows any particular task."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -49,6 +50,17 @@ class Rules:
         groups = [*self.reset.values(), *self.step.values()]
         return digest([self.substeps, self.starts.size, *map(len, groups), *sum(groups, [])])  # noqa: RUF017
 
+    @functools.cached_property
+    def info_columns(self) -> list[tuple[Key, int, list[int], tuple[int, ...] | None, type]]:
+        """For each key of the info: its path, the entries that mark and hold it, and its shape and type."""
+        columns = []
+        for has, (group, *path) in enumerate(self.info_keys):
+            if group == "has":
+                shape, is_boolean = self.info_fields.get(tuple(path), (None, False))
+                held = [i for i, key in enumerate(self.info_keys) if key[:-1] == ("info", *path)]
+                columns.append((tuple(path), has, held, shape, bool if is_boolean else float))
+        return columns
+
     @property
     def ends_early(self) -> bool:
         return any(self.step["terminated"] + self.step["truncated"])
@@ -73,6 +85,13 @@ def refuse_what_is_not_traced(task: Task) -> None:
         raise Unsupported("the lanes take only Boxes of floats for its spaces")
     if layer.render_mode:
         raise Unsupported("the lanes do not render")
+
+
+def time_limit(task: Task) -> float:
+    layer, limit = task.env, math.inf
+    while isinstance(layer, gymnasium.Wrapper):
+        layer, limit = layer.env, min(limit, layer._max_episode_steps if type(layer) is TimeLimit else limit)
+    return float(limit)
 
 
 def trace(task: Task, with_info: bool) -> Rules:

@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Protocol
 
 import mujoco
@@ -29,28 +30,31 @@ class Starts(Protocol):
     def seeded(self, seeds: Any) -> Array:
         """A row for each seed, as after `reset(seed=seed)`."""
 
-    def draw(self, row: Array, random: np.random.Generator, **arguments: Any) -> None:
-        """As after `reset(**arguments)` of a task whose generator is `random`, which has been seeded."""
+    def drawer(self, row: Array, random: np.random.Generator) -> Callable[..., None]:
+        """What fills the row for each reset of a task with this generator. It takes the reset's arguments."""
 
 
 class DrawnStarts:
     def __init__(self, plan: tuple[str, ...]) -> None:
-        self.size, start = len(plan), 0
-        self._calls = []
-        for method, draws in itertools.groupby(plan):
-            self._calls.append(
-                (getattr(np.random.Generator, method), slice(start, start := start + len([*draws])))
-            )
+        runs = [(method, len([*draws])) for method, draws in itertools.groupby(plan)]
+        edges = itertools.pairwise(itertools.accumulate((count for _, count in runs), initial=0))
+        self._calls = [(method, slice(*ends)) for (method, _), ends in zip(runs, edges, strict=True)]
+        self.size = len(plan)
 
     def seeded(self, seeds: Any) -> Array:
         rows = np.empty((len(seeds), self.size))
         for row, seed in zip(rows, seeds, strict=True):
-            self.draw(row, np.random.Generator(np.random.PCG64(seed)))
+            self.drawer(row, np.random.Generator(np.random.PCG64(seed)))()
         return rows
 
-    def draw(self, row: Array, random: np.random.Generator, **_: Any) -> None:
-        for method, part in self._calls:
-            method(random, None, np.float64, row[part])
+    def drawer(self, row: Array, random: np.random.Generator) -> Callable[..., None]:
+        calls = [(getattr(random, method), row[part]) for method, part in self._calls]
+
+        def draw(seed: object = None, options: object = None) -> None:
+            for method, part in calls:
+                method(None, np.float64, part)
+
+        return draw
 
 
 class RealStarts:
@@ -83,18 +87,18 @@ class RealStarts:
 
     def seeded(self, seeds: Any) -> Array:
         with prints_to_stderr(), keeping_globals():
-            rows = [self._row(lambda seed=seed: self._task.reset(seed)) for seed in seeds]  # type: ignore[misc]
+            rows = [self._row(partial(self._task.reset, seed)) for seed in seeds]
         return np.reshape(rows, (len(seeds), self.size))
 
-    def draw(self, row: Array, random: np.random.Generator, **arguments: Any) -> None:
-        def reset() -> Any:
+    def drawer(self, row: Array, random: np.random.Generator) -> Callable[..., None]:
+        def reset(**arguments: Any) -> Any:
             self._env.np_random = random
             result = self._task.env.reset(**arguments)
             if self._env.np_random is not random:  # it was seeded anew
                 random.bit_generator.state = self._env.np_random.bit_generator.state
             return result
 
-        row[:] = self._row(reset)
+        return lambda **arguments: np.copyto(row, self._row(partial(reset, **arguments)))
 
     def _row(self, reset: Callable[[], Any]) -> list[Any]:
         data = self._env.data

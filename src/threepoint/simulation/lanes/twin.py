@@ -21,6 +21,7 @@ from threepoint.tracer.python.trees import Forbidden, Structure, Trees
 
 FORM: Key = ("self", None)  # which structure the attributes have, such as None or an array for a last action
 _MOST_FORMS = 8
+_DECISIONS_IN_A_STEP, _DECISIONS_IN_A_RESET = 128, 16  # on one path; more are taken for an endless loop
 _SEEDING = "_np_random", "_np_random_seed"
 
 
@@ -78,11 +79,11 @@ class Twin:
         return {FORM: float(self.forms.index(structure)), **outputs}
 
     def step(self) -> Outputs:
-        return every_path(partial(self._play, self._step, False))
+        return every_path(partial(self._play, self._step, False), _DECISIONS_IN_A_STEP)
 
     def reset(self, argument: Any) -> Outputs:
         """`argument` is both the seed and the options."""
-        return every_path(partial(self._play, partial(self._reset, argument), True))
+        return every_path(partial(self._play, partial(self._reset, argument), True), _DECISIONS_IN_A_RESET)
 
     def _step(self) -> Outputs:
         action = [wrap(variable("action", index)) for index in range(self.env.action_space.shape[0])]

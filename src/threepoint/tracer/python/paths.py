@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from threepoint.tracer.python import Untraceable
 from threepoint.tracer.python.expressions import Expression, Key, Term, where
 
-MOST_PATHS, MOST_DECISIONS = 1024, 64
+MOST_PATHS = 1024
 
 Outputs = dict[Key, Term]
 _DECISIONS: ContextVar[Callable[[Expression], bool]] = ContextVar("decisions")
@@ -17,7 +17,7 @@ def decide(condition: Expression) -> bool:
     return _DECISIONS.get()(condition)
 
 
-def every_path(play: Callable[[], Outputs]) -> Outputs:
+def every_path(play: Callable[[], Outputs], most_decisions: int) -> Outputs:
     """An output is zero on the paths that do not give it."""
     paths = itertools.count(1)
 
@@ -25,7 +25,7 @@ def every_path(play: Callable[[], Outputs]) -> Outputs:
         choices, number = dict(fixed), next(paths)
 
         def choose(condition: Expression) -> bool:
-            if condition not in choices and len(choices) == MOST_DECISIONS:
+            if condition not in choices and len(choices) == most_decisions:
                 raise Untraceable("the length of this loop is known only when it runs")
             if condition not in choices and number > MOST_PATHS:
                 raise Untraceable(f"its ifs make more than {MOST_PATHS:,} paths; np.where makes none")
