@@ -156,3 +156,13 @@ def write_made_up_run(folder, job, count, plateau=100):
     }
     policy = Policy(job.env, ((np.zeros((1, 1)), np.zeros(1)),), np.zeros(1), np.ones(1), False)
     write_run(folder, record, rows, policy)
+
+
+LOCOMOTION = [
+    *(
+        f"{robot}{kind}"
+        for robot in ("Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid")
+        for kind in ("-v5", "2018-v0")
+    ),
+    "Walker2d-v5",
+]

@@ -9,7 +9,7 @@ from threepoint.analysis.runs import read_table
 from threepoint.cli import main
 from threepoint.runs.policy_file import load_policy
 from threepoint.simulation.actor import Actor
-from threepoint.simulation.on_mujoco import MujocoSimulator
+from threepoint.simulation.on_gymnasium import GymnasiumSimulator
 from threepoint.training.agreement import EPISODES, Agreement
 from threepoint.training.loop import train
 from threepoint.training.seeds import evaluation_seeds, streams
@@ -33,9 +33,9 @@ def test_verify_plays_a_run_of_the_lanes_in_mujoco(tmp_path, capfd, monkeypatch)
     assert not main(["verify", str(tmp_path)])
     assert "in MuJoCo itself: agrees with the lanes" in capfd.readouterr().out
 
-    run = MujocoSimulator.run
+    run = GymnasiumSimulator.run
     monkeypatch.setattr(
-        MujocoSimulator, "run", lambda *work: [e._replace(total=e.total + 100) for e in run(*work)]
+        GymnasiumSimulator, "run", lambda *work: [e._replace(total=e.total + 100) for e in run(*work)]
     )
     with pytest.raises(SystemExit, match="1"):
         main(["verify", str(tmp_path)])
@@ -65,6 +65,6 @@ def test_replay_gives_each_success_gymnasiums_own_return_and_plays_it_once(tmp_p
     assert row.mujoco_return == round(total / 100, 2)
 
     shutil.rmtree(first)
-    monkeypatch.delattr(MujocoSimulator, "run")
+    monkeypatch.delattr(GymnasiumSimulator, "run")
     assert not main(["replay", "results/a"])
     assert read_table(study.folder, "replayed")["seed"].tolist() == [1]

@@ -3,7 +3,6 @@ import subprocess
 import sys
 import textwrap
 import warnings
-from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -14,8 +13,6 @@ from threepoint.errors import UserError
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.moments import Moments
-from threepoint.simulation.on_gymnasium import GymnasiumSimulator
-from threepoint.tasks.locomotion import LOCOMOTION
 from threepoint.tasks.task import Task
 
 
@@ -47,21 +44,9 @@ def replay_in_gymnasium(policy, seed, episode, steps=1000):
 
 
 @pytest.mark.parametrize("clip", [False, True])
-@pytest.mark.parametrize("env", LOCOMOTION)
-def test_random_policies_equal_gymnasium_at_every_step(env, clip):
-    contacts, steps = 0, 150  # the trained gaits go on to the usual limit
-    for seed, scale in enumerate([0.0, 0.03, 0.3]):
-        policy = linear_policy(env, scale, seed, clip=clip)
-        contacts += replay_in_gymnasium(policy, seed, run(policy, [seed], steps=steps)[0], steps)
-    assert contacts > 20 or env.startswith("Swimmer")
-
-
-@pytest.mark.parametrize("env", LOCOMOTION)
-def test_trained_gaits_equal_gymnasium_at_every_step(env):
-    policy = trained_gait(env)
-    episode = max(zip(run(policy, [0, 1]), [0, 1], strict=True), key=lambda pair: pair[0].length)
-    contacts = replay_in_gymnasium(policy, episode[1], episode[0])
-    assert contacts > 100 or env.startswith("Swimmer")
+def test_an_episode_equals_gymnasiums_at_every_step(clip):
+    policy = dataclasses.replace(trained_gait("Hopper-v5"), clip=clip)
+    assert replay_in_gymnasium(policy, 1, run(policy, [1], steps=150)[0], 150) > 20
 
 
 def test_a_neural_policy_acts_as_its_formula_says():
@@ -87,13 +72,7 @@ def test_an_episode_depends_on_its_policy_and_seed_alone(env):
     assert [episode.total for episode in run(policy, seeds, threads=3)] == alone
 
 
-def test_both_paths_explore_alike():
-    policy, exploration = linear_policy("Hopper-v5", 0.0), np.array([0.1, 0.5, 1.0])
-    fast = run(policy, [4], exploration=exploration)[0]
-    plain = GymnasiumSimulator(Task("Hopper-v5")).run(Batch([policy], [4], exploration, record=True))[0]
-    assert fast[:4] == plain[:4]
-    for ours, theirs in zip(fast.trajectory, plain.trajectory, strict=True):
-        np.testing.assert_array_equal(ours, theirs)
+def test_exploration_has_the_deviation_that_is_asked_for():
     actions = run(linear_policy("Swimmer-v5", 0.0), [0], exploration=np.array([0.1, 2.0]))[
         0
     ].trajectory.actions
@@ -124,22 +103,6 @@ def test_an_unstable_simulation_ends_the_episode_silently(env, tmp_path, monkeyp
     assert broken.unstable and broken.length < 5 and np.isfinite(broken.total)
     assert not after.unstable
     assert capfd.readouterr() == ("", "")
-    assert list(tmp_path.iterdir()) == []
-
-
-def test_a_fatal_mujoco_error_ends_the_process_with_a_message(tmp_path):
-    script = """
-        from support import linear_policy, trained_gait
-        from threepoint.simulation.engine import Batch, Engine, Task
-        engine = Engine(Task("Hopper-v5"))
-        engine.task.env.unwrapped.model.opt.integrator = 99
-        list(engine.run(Batch([linear_policy("Hopper-v5")], [0])))
-    """
-    prelude = f"import sys; sys.path.append({str(Path(__file__).parents[1])!r})\n"
-    command = [sys.executable, "-c", prelude + textwrap.dedent(script)]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert result.returncode == 1
-    assert "MuJoCo stopped with a fatal error" in result.stderr and "integrator" in result.stderr
     assert list(tmp_path.iterdir()) == []
 
 

@@ -11,18 +11,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import linear_policy, small_job, trained_gait
+from support import LOCOMOTION, linear_policy, small_job, trained_gait
 
 from threepoint import cache
-from threepoint.physics import forward, smooth
+from threepoint.physics import forward, pairs, smooth
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
-from threepoint.simulation.lanes import build
-from threepoint.simulation.lanes.comparison import Step, converged, differences
-from threepoint.simulation.lanes.layout import TaskCode
+from threepoint.simulation.lanes import build, probes
+from threepoint.simulation.lanes.comparison import SideBySide, converged
+from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, TaskCode
 from threepoint.simulation.lanes.task_code import trace_task
 from threepoint.simulation.on_lanes import LanesSimulator
-from threepoint.tasks.locomotion import LOCOMOTION, rules_of
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Library, Target, compile_program
 from threepoint.training.loop import train
@@ -30,8 +29,7 @@ from threepoint.training.loop import train
 TOLERANCE = 1e-8
 
 
-def rules(task):
-    return rules_of(task.id, task.env.unwrapped)
+rules = build.task_rules
 
 
 def code_for(task):
@@ -40,7 +38,7 @@ def code_for(task):
 
 def unchecked_code(task, target, effort=0):
     program, layout = trace_task(task, rules(task))
-    return TaskCode(Library(compile_program(program, target, effort), "begin", "step"), layout, target)
+    return TaskCode(Library(compile_program(program, target, effort), *TASK_FUNCTIONS), layout, target)
 
 
 def play(task, batch, threads=1, name="lanes"):
@@ -49,18 +47,19 @@ def play(task, batch, threads=1, name="lanes"):
         return list(engine.run(batch))
 
 
-def visited(task, act, steps, touched):
-    """An episode of Gymnasium's that goes on after a fall. The bodies that touch are added to `touched`."""
+def differences(task, code, act, steps, touched):
+    """Of an episode that goes on after a fall. The bodies that touch are added to `touched`."""
     env = task.env.unwrapped
-    env.reset(seed=0)
-    for _ in range(steps):
-        yield Step(env.data.qpos.copy(), env.data.qvel.copy(), act(env._get_obs()))
+    for found in SideBySide(task, rules(task), code).episode(
+        0, lambda: act(env._get_obs()), steps, ends=False
+    ):
+        yield found
         touched.update(tuple(env.model.geom_bodyid[contact.geom]) for contact in env.data.contact)
 
 
 def difference(task, code, act, steps):
     with converged(task):
-        return max(differences(task, code, visited(task, act, steps, touched := set()))), touched
+        return max(differences(task, code, act, steps, touched := set())), touched
 
 
 def saturated(task):
@@ -90,7 +89,7 @@ def test_a_step_equals_gymnasium_with_saturated_actions_and_after_a_fall(env):
 @pytest.mark.parametrize("env", ["Hopper-v5", "HalfCheetah-v5", "Ant-v5", "Walker2d-v5"])
 def test_newtons_solver_at_its_usual_tolerance_seldom_stops_short_of_the_lanes(env):
     task = Task(env)
-    found = differences(task, code_for(task), visited(task, trained_gait(env).act, 300, set()))
+    found = differences(task, code_for(task), trained_gait(env).act, 300, set())
     assert np.quantile([size for size, _ in found], 0.98) < TOLERANCE
 
 
@@ -245,9 +244,38 @@ def test_a_lane_that_breaks_down_harms_no_other(env):
 
 def test_a_model_with_other_parts_runs_on_mujoco(tmp_path):
     source = Path(Task("Hopper-v5").env.unwrapped.fullpath).read_text()
-    (tmp_path / "rough.xml").write_text(source.replace("<joint ", '<joint frictionloss="0.1" ', 1))
+    (tmp_path / "rough.xml").write_text(source.replace("<option ", '<option cone="elliptic" ', 1))
     with Engine(Task("Hopper-v5", xml_file=str(tmp_path / "rough.xml")), name="lanes") as engine:
-        assert (engine.name, engine.obstacle) == ("mujoco", "the lanes do not support dry friction in joints")
+        assert (engine.name, engine.obstacle) == (
+            "mujoco",
+            "the lanes do not support elliptic friction cones",
+        )
+
+
+@pytest.mark.parametrize(
+    ("options", "engine"),
+    [
+        ('iterations="1"', "mujoco"),
+        ('iterations="2"', "mujoco"),
+        ('tolerance="10"', "mujoco"),
+        ('solver="PGS" iterations="3"', "mujoco"),
+        ('solver="CG" iterations="4"', "mujoco"),
+        ('iterations="20"', "lanes"),
+    ],
+)
+def test_a_model_whose_solver_stops_short_runs_on_mujoco(options, engine, tmp_path):
+    source = Path(Task("HalfCheetah-v5").env.unwrapped.fullpath).read_text()
+    (tmp_path / "hasty.xml").write_text(source.replace("<option ", f"<option {options} ", 1))
+    with Engine(Task("HalfCheetah-v5", xml_file=str(tmp_path / "hasty.xml")), name="lanes") as found:
+        assert found.name == engine and (engine == "lanes" or "solver options" in found.obstacle)
+
+
+def test_the_check_brings_every_pair_of_humanoids_geoms_into_contact():
+    env, touched = Task("Humanoid-v5").env.unwrapped, set()
+    for step in probes.touching(env):
+        env.set_state(step.qpos, step.qvel)
+        touched.update(frozenset(contact.geom.tolist()) for contact in env.data.contact)
+    assert set(map(frozenset, pairs.touchable(env.model))) - touched == set()
 
 
 def test_code_that_disagrees_with_mujoco_is_not_used(tmp_path, monkeypatch, caplog):

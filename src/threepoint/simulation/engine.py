@@ -42,7 +42,8 @@ class Engine:
         task = self.task
         if name == LANES and hasattr(task.env.unwrapped, "frame_skip"):
             # Numba and LLVM are slow to import, and only MuJoCo's tasks need them.
-            from threepoint.simulation.lanes.build import Unsupported, task_code, task_rules
+            from threepoint.simulation.lanes.build import task_code, task_rules
+            from threepoint.simulation.lanes.rules import Unsupported
             from threepoint.simulation.on_lanes import LanesSimulator
             from threepoint.tracer.machine import Target
 

@@ -10,6 +10,7 @@ import numpy as np
 from threepoint.simulation.episode import Batch, Episode, Trajectory
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array, Policy
+from threepoint.tasks.messages import without_mujoco_warnings
 from threepoint.tasks.task import Task
 from threepoint.user_code import keeping_globals, prints_to_stderr
 
@@ -24,7 +25,7 @@ class GymnasiumSimulator:
         return (1 for _ in batch.seeds)
 
     def run(self, batch: Batch) -> list[Episode]:
-        with prints_to_stderr(), keeping_globals():
+        with prints_to_stderr(), keeping_globals(), without_mujoco_warnings():
             return [self._run_episode(batch, index) for index in range(len(batch.seeds))]
 
     def _run_episode(self, batch: Batch, index: int) -> Episode:

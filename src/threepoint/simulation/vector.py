@@ -10,7 +10,8 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from threepoint.errors import BadValue, unknown
 from threepoint.simulation import ENGINES, LANES, MUJOCO
 from threepoint.simulation.engine import announce_fallback
-from threepoint.simulation.lanes.build import Unsupported, task_code, task_rules
+from threepoint.simulation.lanes.build import task_code, task_rules
+from threepoint.simulation.lanes.rules import Unsupported
 from threepoint.simulation.vector_env import LanesVectorEnv, check_actions
 from threepoint.tasks.environment import make
 from threepoint.tasks.task import Task

@@ -12,7 +12,8 @@ import numpy as np
 from gymnasium.envs.registration import load_env_creator
 
 from threepoint.errors import UserError, unknown
-from threepoint.tasks import messages, names
+from threepoint.tasks import names
+from threepoint.tasks.messages import without_mujoco_warnings
 from threepoint.tasks.recipe import named_file
 from threepoint.tasks.spaces import Actions, Array, Observations, Unsupported, actions_of
 from threepoint.user_code import IMPORTED, describe, prints_to_stderr, seed_globals
@@ -95,12 +96,11 @@ def make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
     _refuse_unlike_defaults(env, options)
     if model := named_file("xml_file", options.get("xml_file")):
         options = options | {"xml_file": str(model)}
-    messages.take_over_messages()
     if (imported := IMPORTED.get(env.rpartition(":")[0])) and imported.folder:
         os.chdir(imported.folder)
     try:
         # The warnings are of deprecations in Gymnasium's own models.
-        with warnings.catch_warnings(action="ignore"), prints_to_stderr():
+        with warnings.catch_warnings(action="ignore"), prints_to_stderr(), without_mujoco_warnings():
             made = gymnasium.make(env, disable_env_checker=True, **options)
     except (Exception, SystemExit) as error:  # the user's environment may raise anything
         refused = re.search(r"unexpected keyword argument '(\w+)'", str(error))

@@ -15,6 +15,7 @@ from gymnasium.wrappers import NormalizeObservation, NormalizeReward
 
 from threepoint.errors import UserError
 from threepoint.tasks.environment import Environment
+from threepoint.tasks.messages import without_mujoco_warnings
 from threepoint.tasks.spaces import Array
 from threepoint.user_code import describe, prints_to_stderr
 
@@ -128,7 +129,7 @@ class _Breach(Exception):
 @contextlib.contextmanager
 def _blamed_on(task: Environment) -> Iterator[None]:
     try:
-        with prints_to_stderr():
+        with prints_to_stderr(), without_mujoco_warnings():
             yield
     except _Breach as breach:
         raise UserError(f"{task.id} cannot be trained: {breach}.") from None
@@ -142,7 +143,7 @@ def _cause_behind_wrappers(task: Environment, error: BaseException) -> str | Non
     """Gymnasium's wrappers stumble over an old interface before we can see it."""
     if isinstance(error, TypeError) and re.search("unexpected keyword argument '(seed|options)'", str(error)):
         return "its reset must be reset(self, *, seed=None, options=None), and call super().reset(seed=seed)"
-    with contextlib.suppress(Exception), prints_to_stderr():
+    with contextlib.suppress(Exception), prints_to_stderr(), without_mujoco_warnings():
         bare = task.env.unwrapped
         bare.reset(seed=0)
         return _step_complaint(bare.step(task.action(task.outputs.frame()[0], clip=True)))

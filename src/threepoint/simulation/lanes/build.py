@@ -21,6 +21,7 @@ from threepoint.simulation.lanes.policy_code import trace_policy
 from threepoint.simulation.lanes.rules import Rules, Unsupported, refuse_what_is_not_traced, trace
 from threepoint.simulation.lanes.starts import DrawnStarts, model_digest
 from threepoint.simulation.lanes.task_code import trace_task
+from threepoint.tasks.messages import without_mujoco_warnings
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Library, Target, compile_program
 from threepoint.user_code import describe, keeping_globals, prints_to_stderr, sources
@@ -64,7 +65,7 @@ def task_code(task: Task, rules: Rules, target: Target) -> TaskCode:
     origin = None if task.is_stock else _sources_of(type(env))
     limits = task.is_stock, task.low.tolist(), task.high.tolist()
     try:
-        with _building, prints_to_stderr(), keeping_globals():
+        with _building, prints_to_stderr(), keeping_globals(), without_mujoco_warnings():
             key = model_digest(env.model), rules.digest, limits, origin, target
             library, facts = _code(key, build, *TASK_FUNCTIONS)
     except Exception as error:

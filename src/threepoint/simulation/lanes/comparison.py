@@ -2,7 +2,9 @@
 
 import contextlib
 import ctypes
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import mujoco
@@ -85,30 +87,37 @@ class SideBySide:
         self._starts = rules.starts.seeded(range(_STEPS // 4))  # before any step, which must not matter
 
     def episodes(self) -> Iterator[Difference]:
+        random = np.random.default_rng(0)
+        plays = (
+            self.episode(
+                seed, partial(random.normal, 0, 0.5 ** (seed % 3), self._task.actions), _LONGEST_EPISODE
+            )
+            for seed in range(len(self._starts))
+        )
+        return itertools.islice(itertools.chain.from_iterable(plays), _STEPS)
+
+    def episode(
+        self, seed: int, act: Callable[[], Any], steps: int, ends: bool = True
+    ) -> Iterator[Difference]:
         """Each step starts from the real state, since chaos would magnify the rounding."""
-        random, steps = np.random.default_rng(0), 0
-        for seed in range(len(self._starts)):
-            observation, info = self._task.reset(seed)
-            self._begin(seed)
-            yield max(self._compare("after a reset", observation, info))
-            for _ in range(min(_LONGEST_EPISODE, _STEPS - steps)):
-                self._put("state", self._env.state_vector())
-                action, steps = random.normal(0, 0.5 ** (seed % 3), self._task.actions), steps + 1
-                self._step(action)
-                observation, reward, terminated, truncated, info = self._env.step(action)
-                if self._env.data.warning.number.any():
-                    break
-                ours, ending = self._get("reward", 2), self._get("outcome", 3)[2]
-                yield max(
-                    *self._compare("after a step", observation, info),
-                    _difference("the reward", ours[0], reward),
-                    _difference("truncation", ours[1], truncated),
-                    _difference("termination", ending == Ending.TERMINATED, terminated),
-                    _difference("stability", ending == Ending.UNSTABLE, False),
-                )
-                if terminated or truncated:
-                    break
-            if steps == _STEPS:
+        observation, info = self._task.reset(seed)
+        self._begin(seed)
+        yield max(self._compare("after a reset", observation, info))
+        for _ in range(steps):
+            self._put("state", self._env.state_vector())
+            self._step(action := act())
+            observation, reward, terminated, truncated, info = self._env.step(action)
+            if self._env.data.warning.number.any():
+                return
+            ours, ending = self._get("reward", 2), self._get("outcome", 3)[2]
+            yield max(
+                *self._compare("after a step", observation, info),
+                _difference("the reward", ours[0], reward),
+                _difference("truncation", ours[1], truncated),
+                _difference("termination", ending == Ending.TERMINATED, terminated),
+                _difference("stability", ending == Ending.UNSTABLE, False),
+            )
+            if ends and (terminated or truncated):
                 return
 
     def steps(self, steps: Iterable[Step]) -> Iterator[Difference]:
@@ -125,9 +134,8 @@ class SideBySide:
             self._step(action)
             if keeps["ctrl"] or keeps["observation"]:
                 ctrl = self._memory[self._code.layout.ctrl :][: self._env.model.nu, 0]
-                found = [
-                    _difference("the state", self._state(), probes.outcome(self._env, Step(qpos, qvel, ctrl)))
-                ]
+                reached = probes.outcome(self._env, Step(qpos, qvel, ctrl), self._rules.substeps)
+                found = [_difference("the state", self._state(), reached)]
             else:
                 self._env.set_state(qpos, qvel)
                 found = self._compare("in a contact", self._env.step(action)[0], None)

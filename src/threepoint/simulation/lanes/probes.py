@@ -19,11 +19,11 @@ class Step(NamedTuple):
     action: Array
 
 
-def outcome(env: Any, step: Step) -> Array:
+def outcome(env: Any, step: Step, substeps: int | None = None) -> Array:
     """The state that MuJoCo reaches with the action for its controls."""
     mujoco.mj_resetData(env.model, env.data)
     env.data.qpos, env.data.qvel, env.data.ctrl = step
-    mujoco.mj_step(env.model, env.data, env.frame_skip)
+    mujoco.mj_step(env.model, env.data, substeps or env.frame_skip)
     return np.concatenate([env.data.qpos, env.data.qvel])
 
 

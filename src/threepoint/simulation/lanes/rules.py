@@ -51,7 +51,7 @@ class Rules:
         return digest([self.substeps, self.starts.size, *map(len, groups), *sum(groups, [])])  # noqa: RUF017
 
     @functools.cached_property
-    def info_columns(self) -> list[tuple[Key, int, list[int], tuple[int, ...] | None, type]]:
+    def info_columns(self) -> list[tuple[Key, int, list[int], tuple[int, ...] | None, Any]]:
         """For each key of the info: its path, the entries that mark and hold it, and its shape and type."""
         columns = []
         for has, (group, *path) in enumerate(self.info_keys):
@@ -117,7 +117,7 @@ def _reason(error: BaseException) -> str:
 def _rules(twin: Twin, task: Task) -> Rules:
     real: RealStarts | None = None
     known = None
-    while known != (known := twin.knowledge()):
+    while known != (known := twin.attributes.knowledge()):
         reset = None if real else twin.sandbox.run(lambda: _traced_reset(twin))
         if reset is None and real is None:
             real = RealStarts(twin, task)
@@ -141,11 +141,7 @@ def _rules(twin: Twin, task: Task) -> Rules:
 
     for key in inputs(term for groups in (started, stepped) for terms in groups.values() for term in terms):
         if key[0] == "self":
-            name = key[1] or next(iter({*dict(twin.forms[-1].parts)} ^ {*dict(twin.forms[0].parts)}), "")
-            raise Untraceable(
-                f"self.{name} outlives a reset, so episodes affect one another",
-                twin.sandbox.place_of_attribute(name),
-            )
+            raise twin.attributes.refusal(key[1])
         if key[0] == "after" and key[1] not in (*FIELDS, *STATE):
             raise Untraceable(f"the lanes have no data.{key[1]}", twin.physics.places.get(key[1]))
     return Rules(started, stepped, int(substeps), starts, info_keys, twin.infos, twin.sandbox.still_holds)
@@ -180,7 +176,7 @@ def _keep(groups: Groups, step: Outputs) -> list[Expression]:
         return expression.groups == {"before"} or not expression.terms
 
     def replace(expression: Expression) -> Term:
-        if not expression.groups <= {"before", "self"}:
+        if not expression.groups <= {"before", "held", "self"}:
             return expression
         kept.append(expression)
         # A truth value is stored as a number.

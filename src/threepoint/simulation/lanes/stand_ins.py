@@ -36,7 +36,10 @@ def _read_only(value: Any) -> Any:
 
 
 class Physics:
-    """One call of `reset` or `step`. A field holds the inputs "before" MuJoCo has run, and then "after"."""
+    """One call of `reset` or `step`. A field holds the inputs "before" MuJoCo has run, and then "after".
+
+    The time and the controls are no results of the physics. Their inputs are "held" from the last call.
+    """
 
     def __init__(self, data: mujoco.MjData) -> None:
         self._data, self.model = data, data.model
@@ -47,7 +50,7 @@ class Physics:
         self._resetting, self._stage = resetting, "before"
         self._arrays: dict[str, Any] = {}
         self._settled: dict[str, list[Term]] = {}  # what MuJoCo was given
-        self.time: Term = variable("before", "time", 0)
+        self.time: Term = variable("held", "time", 0)
         self.substeps, self._was_read = 0, False
 
     def field(self, name: str) -> Any:
@@ -67,8 +70,8 @@ class Physics:
 
     def _fill(self, name: str) -> None:
         """In place, as MuJoCo does: a slice that was not copied changes too."""
-        array = self._arrays[name]
-        array.flat = [wrap(variable(self._stage, name, index)) for index in range(array.size)]
+        array, group = self._arrays[name], "held" if name == "ctrl" else self._stage
+        array.flat = [wrap(variable(group, name, index)) for index in range(array.size)]
 
     def finish(self) -> dict[str, list[Term]]:
         """The controls of a step, or the state after a reset."""

@@ -11,6 +11,7 @@ import mujoco
 import numpy as np
 
 from threepoint.errors import UserError
+from threepoint.simulation.lanes.attributes import ABSENT
 from threepoint.simulation.lanes.stand_ins import CHANGES, STATE
 from threepoint.simulation.lanes.twin import Twin
 from threepoint.simulation.policy import Array
@@ -73,16 +74,19 @@ class RealStarts:
 
     def choose(self, needed: list[Key], info_keys: list[Key]) -> Outputs:
         """The outputs of a reset that is given all its results. `needed` are the inputs of the first step."""
-        fields = [key[1:] if key[0] == "before" else key for key in needed]
+        fields = [key if key[0] == "self" else key[1:] for key in needed]
         given = (key for key in self.sample if key[0] in (*STATE, "observation"))
         self._keys = list(dict.fromkeys([*given, *fields, *info_keys]))
-        self.size, self._known = len(self._keys), (self._twin.knowledge(), len(self._twin.infos))
-        usual = self.seeded([0])
-        for form, key in itertools.product(self._twin.forms, dict.fromkeys(k[1] for k in self._twin.varying)):
-            self._twin.perturb(form, [each for each in self._twin.varying if each[1] == key])
-            if not np.array_equal(self.seeded([0]), usual, equal_nan=True):
-                reason = f"self.{key} outlives a reset, so episodes affect one another"
-                raise Untraceable(reason, self._twin.sandbox.place_of_attribute(key))
+        self._fields = [key for key in fields if key[0] != "self"]
+        self.size, self._known = len(self._keys), self._knowledge()
+        usual, attributes = self.seeded([0]), self._twin.attributes
+        for name in dict.fromkeys(key[1] for key in attributes.varying):
+            for form in attributes.forms[name]:
+                vars(self._env)[name] = attributes.perturbed(name, form)
+                if vars(self._env)[name] is ABSENT:
+                    del vars(self._env)[name]
+                if not np.array_equal(self.seeded([0]), usual, equal_nan=True):
+                    raise attributes.refusal(name)
         return {key: variable("start", index) for index, key in enumerate(self._keys)}
 
     def seeded(self, seeds: Any) -> Array:
@@ -105,9 +109,8 @@ class RealStarts:
         try:
             with self._lock:
                 outputs = self._outputs(*reset())
-                fields = {key for key in self._keys if key[0] not in ("self", "has", "info")} - outputs.keys()
-                outputs |= {key: np.ravel(getattr(data, key[0]))[key[1]] for key in fields}
-            if (self._twin.knowledge(), len(self._twin.infos)) != self._known:
+                outputs |= {key: np.ravel(getattr(data, key[0]))[key[1]] for key in self._fields}
+            if self._knowledge() != self._known:
                 raise Untraceable("it changes an attribute that the first resets left alone")
         except Untraceable as error:
             raise UserError(
@@ -116,11 +119,16 @@ class RealStarts:
         return [outputs.get(key, 0.0) for key in self._keys]
 
     def _outputs(self, observation: Any, info: Any) -> Outputs:
-        data = self._env.data
+        data, own, attributes = self._env.data, self._twin.own(), self._twin.attributes
         if model_digest(self._env.model) != self._model or any(getattr(data, name).any() for name in _FORCES):
             raise Untraceable(CHANGES, self._place)
         state = {(name, index): x for name in STATE for index, x in enumerate(getattr(data, name).tolist())}
-        return state | self._twin.describe(observation, info) | self._twin.attributes()
+        return (
+            state | self._twin.describe(observation, info) | attributes.note(own, [*own | attributes.forms])
+        )
+
+    def _knowledge(self) -> object:
+        return self._twin.attributes.knowledge(), len(self._twin.infos)
 
 
 def model_digest(model: mujoco.MjModel) -> bytes:

@@ -11,16 +11,15 @@ import numpy as np
 from gymnasium.envs.mujoco.mujoco_rendering import MujocoRenderer
 from gymnasium.envs.registration import EnvSpec
 
+from threepoint.simulation.lanes.attributes import ABSENT, Attributes
 from threepoint.simulation.lanes.stand_ins import Draws, Physics, ReadOnly
 from threepoint.tracer.python import Untraceable, libraries
-from threepoint.tracer.python.expressions import Expression, Key, apply, is_truth, same, variable
-from threepoint.tracer.python.paths import Outputs, decide, every_path
+from threepoint.tracer.python.expressions import Key, is_truth, variable
+from threepoint.tracer.python.paths import Outputs, every_path
 from threepoint.tracer.python.sandbox import Sandbox
 from threepoint.tracer.python.symbols import lift, objects, terms_of, unwrap, wrap
-from threepoint.tracer.python.trees import Forbidden, Structure, Trees
+from threepoint.tracer.python.trees import Forbidden, Trees
 
-FORM: Key = ("self", None)  # which structure the attributes have, such as None or an array for a last action
-_MOST_FORMS = 8
 _DECISIONS_IN_A_STEP, _DECISIONS_IN_A_RESET = 128, 16  # on one path; more are taken for an endless loop
 _SEEDING = "_np_random", "_np_random_seed"
 
@@ -29,15 +28,13 @@ class _Unseeded(gymnasium.Env[Any, Any]):
     """It comes just before Gymnasium's class among the bases."""
 
     draws: Draws
-    np_random = property(lambda self: self.draws)  # type: ignore[assignment]
+    np_random = property(lambda self: self.draws)
 
     def reset(self, **_: Any) -> Any:
         pass
 
 
 class Twin:
-    """A number on `self` is a constant until the code is seen to change it. Then it is an input, "self"."""
-
     def __init__(self, env: Any, with_info: bool) -> None:
         self.env, self._with_info = env, with_info
         self._trees = Trees(EnvSpec, gymnasium.Space, MujocoRenderer)
@@ -49,34 +46,17 @@ class Twin:
             self._trees.stand_in(original, replacement)
         own = tuple(base for base in type(env).__mro__ if base not in gymnasium.Env.__mro__)
         self.sandbox = Sandbox(self._trees, own)
-        self._class = type(type(env).__name__, (type(env), _Unseeded), {})
-        self.forms: list[Structure] = []
-        self.varying: dict[Key, None] = {}  # a set that keeps its order
+        members = {"__getattribute__": self._getter(), "__setattr__": self._setter()}
+        self._class: Any = type(type(env).__name__, (type(env), _Unseeded), members)
+        self._trees.stand_in(ABSENT, ABSENT)
+        self.attributes = Attributes(self._trees, self.sandbox, self.own())
+        self._untouched: set[str] = set()
         self.plans: set[tuple[str, ...]] = set()  # the draws of each path through the reset
         self.infos: dict[Key, tuple[tuple[int, ...], bool]] = {}  # the shape, and whether it is boolean
-        self._constants: dict[Key, Any] = {}
-        self.attributes()
 
-    def knowledge(self) -> tuple[int, int]:
-        """Tracing is complete once it leaves this as it was."""
-        return len(self.forms), len(self.varying)
-
-    def attributes(self) -> Outputs:
-        """Those that the task has now. It notes which of them differ from before."""
-        named = {name: value for name, value in vars(self.env).items() if name not in _SEEDING}
-        structure, numbers = self._trees.split(dict(sorted(named.items())), ("self",))
-        if structure not in self.forms:
-            if len(self.forms) == _MOST_FORMS:
-                name = next(part[0] for part in structure.parts if part not in self.forms[-1].parts)
-                raise Untraceable(
-                    f"self.{name} keeps changing in size or kind", self.sandbox.place_of_attribute(name)
-                )
-            self.forms.append(structure)
-        outputs = {key: unwrap(value) for key, value in numbers.items()}
-        for key, term in outputs.items():
-            if isinstance(term, Expression) or not same(term, self._constants.setdefault(key, numbers[key])):
-                self.varying[key] = None
-        return {FORM: float(self.forms.index(structure)), **outputs}
+    def own(self) -> dict[str, Any]:
+        values = object.__getattribute__(self.env, "__dict__")
+        return {name: value for name, value in values.items() if name not in _SEEDING}
 
     def step(self) -> Outputs:
         return every_path(partial(self._play, self._step, False), _DECISIONS_IN_A_STEP)
@@ -98,47 +78,49 @@ class Twin:
         return outputs
 
     def _play(self, call: Callable[[], Outputs], resetting: bool) -> Outputs:
-        forms = range(len(self.forms) - 1)
-        form = next((each for each in forms if decide(apply("equal", variable(*FORM), each))), len(forms))
         self.physics.start(resetting)
         self._class.draws = Draws(allowed=resetting)
-        with self._as_twin(self._trees.join(self.forms[form], self._number, ("self",))):
-            outputs = call() | self.attributes()
-            for name, value in vars(self.env).items():
-                if isinstance(value, np.ndarray) and self.physics.is_viewed_by(value):
-                    raise Untraceable(
-                        f"self.{name} is a view of data, and no copy", self.sandbox.place_of_attribute(name)
-                    )
+        with self._as_twin():
+            outputs, own = call(), self.own()
+        touched = sorted((own.keys() | self.attributes.forms.keys()) - self._untouched)
+        outputs |= self.attributes.unchanged(self._untouched) | self.attributes.note(own, touched)
+        for name, value in own.items():
+            if isinstance(value, np.ndarray) and self.physics.is_viewed_by(value):
+                raise self.attributes.refusal(name, "is a view of data, and no copy")
         for name, terms in self.physics.finish().items():
             outputs |= {(name, index): term for index, term in enumerate(terms)}
         return outputs | {("time", 0): self.physics.time}
 
-    def _number(self, key: Key, truth: bool) -> Any:
-        if key not in self.varying:
-            return self._constants[key]
-        return wrap(variable(*key) > 0 if truth else variable(*key))
-
     @contextlib.contextmanager
-    def _as_twin(self, attributes: Mapping[str, Any]) -> Iterator[None]:
+    def _as_twin(self) -> Iterator[None]:
         """The task itself is traced, and not a copy, since its closures and helpers may refer to it."""
-        real = self.env.__class__, self.env.__dict__
-        seeding = dict.fromkeys(_SEEDING, Forbidden(libraries.RANDOM))
-        self.env.__class__, self.env.__dict__ = self._class, {**attributes, **seeding}
+        real_class, real_values = type(self.env), vars(self.env)
+        self.env.__dict__ = dict.fromkeys(_SEEDING, Forbidden(libraries.RANDOM))
+        self.env.__class__, self._untouched = self._class, set(self.attributes.forms)
         try:
             yield
         finally:
-            self.env.__class__, self.env.__dict__ = real
+            object.__setattr__(self.env, "__class__", real_class)
+            self.env.__dict__ = real_values
 
-    def perturb(self, form: Structure, keys: list[Key]) -> None:
-        """Give the real task other values for these attributes, as an earlier episode might have."""
+    def _getter(self) -> Callable[[Any, str], Any]:
+        """An attribute is made when it is first read, so the forms of the others make no paths."""
 
-        def number(key: Key, truth: bool) -> Any:
-            value = self._constants.get(key, 0.0)
-            return value if key not in keys else (not value) if truth else value + 3
+        def get(env: Any, name: str) -> Any:
+            for each in sorted(self._untouched) if name == "__dict__" else self._untouched & {name}:
+                self._untouched.remove(each)
+                if (value := self.attributes.symbolic(each)) is not ABSENT:
+                    object.__getattribute__(env, "__dict__")[each] = value
+            return super(self._class, env).__getattribute__(name)
 
-        for name, structure in form.parts:
-            if name in {key[1] for key in keys}:
-                vars(self.env)[name] = self._trees.join(structure, number, ("self", name), real=True)
+        return get
+
+    def _setter(self) -> Callable[[Any, str, Any], None]:
+        def put(env: Any, name: str, value: Any) -> None:
+            self._untouched.discard(name)
+            super(self._class, env).__setattr__(name, value)
+
+        return put
 
     def describe(self, observation: Any, info: Mapping[str, Any]) -> Outputs:
         if np.shape(observation) != self.env.observation_space.shape:

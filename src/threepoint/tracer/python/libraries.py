@@ -64,7 +64,7 @@ def _numpy(function: Any, *arguments: Any, **options: Any) -> Any:
             for each in arguments
         )
     if name in ("array", "asarray") and len(arguments) == 2:
-        arguments, options = arguments[:1], options | {"dtype": arguments[1]}
+        arguments, options = arguments[:1], options | {"dtype": arguments[-1]}
     if not symbolic:
         try:
             return lift(function(*arguments, **options))
@@ -77,7 +77,7 @@ def _numpy(function: Any, *arguments: Any, **options: Any) -> Any:
     return result if dtype is None else cast(result, dtype)
 
 
-def _norm(values: Any, ord: float | None = None, axis: int | None = None, keepdims: bool = False) -> Any:
+def _norm(values: Any, ord: float | None = None, axis: int | None = None, keepdims: Any = False) -> Any:
     if ord not in (None, 1, 2, math.inf) or (ord and axis is None and np.ndim(values) > 1):
         raise Untraceable("the lanes have no norm of this order")
     values = lift(objects(values))
@@ -139,7 +139,7 @@ class _Cast(type):
         return isinstance(value, cls.original)
 
 
-_CASTS = {
+_CASTS: dict[type, type] = {
     kind: _Cast(kind.__name__, (), {"original": kind, "dtype": np.dtype(kind)})
     for kind in (float, int, np.float32, np.float64, np.int32, np.int64)
 }

@@ -9,7 +9,7 @@ from threepoint.tracer.python.expressions import Evaluator, Expression, Key, Ter
 from threepoint.tracer.values import Mask, Real, Scalar
 
 
-def single(value: Scalar) -> Any:
+def single(value: Any) -> Any:
     """Rounded to the 24 bits of a float32, by Veltkamp's splitting."""
     scaled = value * (2.0**29 + 1)
     return values.where(values.less(abs(value), 1e38), scaled - (scaled - value), value)

@@ -58,7 +58,7 @@ def concrete(value: Any) -> Any:
     return np.array(value.tolist()) if isinstance(value, Symbols) else value
 
 
-def elementwise(rule: Callable[..., Term], count: int) -> np.ufunc:
+def elementwise(rule: Callable[..., Term], count: int) -> Any:
     # An identity of None lets it reduce over several axes.
     return np.frompyfunc(lambda *values: wrap(rule(*map(unwrap, values))), count, 1, identity=None)
 
@@ -68,12 +68,12 @@ def select(condition: Any, chosen: Any, otherwise: Any) -> Any:
 
 
 def cast(value: Any, dtype: Any) -> Any:
-    def convert(term: Term) -> Term:
+    def convert(term: Term) -> Any:
         if dtype.kind == "b":
-            return RULES["not_equal"](term, 0.0)  # type: ignore[no-any-return]
+            return RULES["not_equal"](term, 0.0)
         if is_truth(term) or dtype.kind in "iu":
-            return where(term, 1.0, 0.0) if is_truth(term) else RULES["trunc"](term)  # type: ignore[no-any-return]
-        return apply("float32", term) if dtype == np.float32 else term  # type: ignore[no-any-return]
+            return where(term, 1.0, 0.0) if is_truth(term) else RULES["trunc"](term)
+        return apply("float32", term) if dtype == np.float32 else term
 
     if (dtype := np.dtype(dtype)).kind == "O":
         return value.copy()

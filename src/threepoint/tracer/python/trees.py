@@ -2,7 +2,7 @@
 
 import sys
 from collections import OrderedDict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import Enum
 from functools import partial
 from pathlib import PurePath
@@ -73,7 +73,9 @@ class Trees:
         if isinstance(value, (Symbol, *NUMBERS)):
             numbers[key] = value
             return Structure("number", is_truth(unwrap(value)))
-        kind, detail, items = type(value), None, Any
+        kind: Any = type(value)
+        items: Iterable[tuple[Any, Any]]
+        detail = None
         if isinstance(value, np.ndarray) and _is_plain(value):
             kind, items = "array", enumerate(objects(value).flat)
             detail = value.shape, value.dtype if value.dtype.kind in "biu" else np.dtype(float)
