@@ -1,7 +1,5 @@
 """What the two policy-gradient methods share."""
 
-from itertools import accumulate
-
 import numpy as np
 
 from threepoint.methods.base import RunSettings
@@ -19,8 +17,10 @@ class GradientSettings(RunSettings):
 
 def discounted_sums(values: Array, factor: float) -> Array:
     """Entry t is the sum over s ≥ t of factor^(s − t) values[s]."""
-    backwards = accumulate(values[::-1].tolist(), lambda later, value: value + factor * later)
-    return np.array(list(backwards))[::-1]
+    from threepoint.methods.kernels import discount
+
+    discount(backwards := np.array(values[::-1], np.float64), float(factor))
+    return backwards[::-1]
 
 
 def usable(episodes: list[Episode], shift: float) -> list[tuple[Trajectory, bool]]:

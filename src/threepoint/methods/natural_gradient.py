@@ -16,6 +16,7 @@ from threepoint.values import Count, Positive
 
 _SMALLEST_LOG_STD = -3.0
 _BASELINE_RIDGE = 1e-3
+_POWERS = 5  # of the time, among the baseline's features
 
 
 class NaturalGradientSettings(GradientSettings):
@@ -62,9 +63,13 @@ class NaturalGradient(Method):
         return settings.batch_episodes
 
     def start(self) -> None:
+        from threepoint.methods import kernels  # Numba and SciPy would slow down every command
+
+        self._fill_features = kernels.fill_features
         self.parameters = np.zeros((self.shape.actions, self.shape.observations + 2))
         self.parameters[:, -1] = np.log(self.settings.initial_std)
-        self.baseline: Array = np.zeros(2 * self.shape.observations + 5)
+        self.baseline: Array = np.zeros(2 * self.shape.observations + _POWERS)
+        self._inputs, self._gram = kernels.Gram(self.shape.observations + 1), kernels.Gram(len(self.baseline))
 
     def policy(self) -> Policy:
         return self.make_policy((self.parameters[:, :-2].copy(), self.parameters[:, -2].copy()))
@@ -95,12 +100,13 @@ class NaturalGradient(Method):
         centre, spread = pooled.mean(), pooled.std()
         if spread == 0:
             return
-        gradient, second_moment = np.zeros_like(self.parameters), np.zeros((policy.shape[1] + 1,) * 2)
+        gradient = np.zeros_like(self.parameters)
         for path, advantage in zip(paths, advantages, strict=True):  # one at a time, to bound the memory
             inputs = np.column_stack([policy.normalise(path.observations[:-1]), np.ones(len(advantage))])
             whitened = (advantage - centre) / spread
             gradient += policy_gradient(self.parameters, inputs, path.actions, whitened) / len(pooled)
-            second_moment += inputs.T @ inputs / len(pooled)
+            self._inputs.add(inputs, len(pooled))
+        second_moment = self._inputs.take()
 
         def damped_fisher(vector: Array) -> Array:
             return (
@@ -124,19 +130,23 @@ class NaturalGradient(Method):
         )
 
     def _fit_baseline(self, paths: Iterable[Trajectory], policy: Policy) -> None:
-        gram, moment = np.zeros((len(self.baseline),) * 2), np.zeros(len(self.baseline))
+        moment = np.zeros(len(self.baseline))
         for path in paths:
             features = self._features(path, policy)
-            gram += features.T @ features
+            self._gram.add(features)
             moment += features.T @ discounted_sums(path.rewards, self.settings.discount)
+        gram = self._gram.take()
         ridge = np.full(len(gram), _BASELINE_RIDGE * gram[-1, -1])
-        ridge[-5:] *= 1e-6  # the terms in time are few, and carry most of the value
-        self.baseline = np.asarray(np.linalg.solve(gram + np.diag(ridge), moment), np.float64)
+        ridge[-_POWERS:] *= 1e-6  # the terms in time are few, and carry most of the value
+        np.fill_diagonal(gram, gram.diagonal() + ridge)
+        self.baseline = np.asarray(np.linalg.solve(gram.T, moment), np.float64)  # LAPACK's order
 
     def _features(self, path: Trajectory, policy: Policy) -> Array:
-        observations = np.clip(policy.normalise(path.observations[:-1]), -5, 5)
-        elapsed = np.arange(len(observations)) / self.shape.max_steps
-        return np.column_stack([observations, observations**2, np.vander(elapsed, 5)])
+        features = np.empty((len(path.rewards), len(self.baseline)))
+        self._fill_features(
+            features, path.observations, policy.obs_mean, policy.obs_std, self.shape.max_steps
+        )
+        return features
 
     def state(self) -> dict[str, Any]:
         return {"parameters": self.parameters, "baseline": self.baseline}

@@ -44,12 +44,10 @@ class Batch(NamedTuple):
         numbers = [places.setdefault(policy, len(places)) for policy in self.policies]
         return list(places), np.reshape(numbers, (len(self.seeds), self.stints))
 
-    def noise(self, seed: int, steps: int) -> Array:
-        """One row for each step, or no rows without exploration."""
-        if self.exploration is None:
-            return np.empty((0, 0))
-        stream = np.random.default_rng([seed, 1])  # apart from the reset's stream
-        return stream.standard_normal((steps, len(self.exploration))) * self.exploration
+
+def noise_source(seed: int) -> np.random.Generator:
+    """Of an episode's exploration, apart from its reset's."""
+    return np.random.default_rng([seed, 1])
 
 
 class Trajectory(NamedTuple):

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from threepoint.simulation.episode import Batch, Episode, Trajectory
+from threepoint.simulation.episode import Batch, Episode, Trajectory, noise_source
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array, Policy
 from threepoint.tasks.messages import without_mujoco_warnings
@@ -31,7 +31,7 @@ class GymnasiumSimulator:
     def _run_episode(self, batch: Batch, index: int) -> Episode:
         task, seed, policies = self._task, batch.seeds[index], batch.part(index, index + 1).policies
         stint_steps = batch.stint_steps(task.horizon)
-        noise = batch.noise(seed, task.horizon)
+        noise = noise_source(seed)
         readings = [task.observe(task.reset(seed)[0])]
         whole = bool(np.isfinite(readings[0]).all())
         actions: list[Array] = []
@@ -41,9 +41,7 @@ class GymnasiumSimulator:
             policy = policies[min(len(rewards) // stint_steps, batch.stints - 1)]
             action = policy.act(readings[-1] if whole or not task.adapts else policy.fill(readings[-1]))
             if batch.exploration is not None:
-                if len(actions) == len(noise):
-                    noise = batch.noise(seed, 2 * len(noise))  # it starts with the same rows
-                action += noise[len(actions)]
+                action += noise.standard_normal(len(action)) * batch.exploration
             actions.append(action)
             try:
                 raw, reward, terminated, truncated, _ = task.env.step(task.action(action, policy.clip))

@@ -1,5 +1,7 @@
 """Plays a batch of episodes on the lanes."""
 
+import ctypes
+import inspect
 import math
 import threading
 from collections.abc import Callable, Iterator
@@ -9,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from threepoint.simulation.arrays import Outcomes
-from threepoint.simulation.episode import Batch, Episode
+from threepoint.simulation.episode import Batch, Episode, noise_source
 from threepoint.simulation.lanes import build, episode_loop, policy_code
 from threepoint.simulation.lanes.layout import Layout, TaskCode
 from threepoint.simulation.lanes.rules import Rules, time_limit
@@ -22,6 +24,12 @@ _EPISODES_AT_A_TIME, _RECORDED_AT_A_TIME = 256, 64
 _NARROW = 4  # lanes; a batch that fits in so few takes two thirds of the time there
 # NumPy lets go of Python's lock at every call, and two threads would spend their time handing it over.
 _IN_TURN = threading.Lock()
+# NumPy's C interface, through which the loop draws only as much noise as an episode lasts for.
+_NUMPY = ctypes.CDLL(inspect.getfile(np.random.Generator))
+_NORMAL = ctypes.cast(_NUMPY.random_standard_normal, ctypes.c_void_p).value or 0
+_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
 
 
 class LanesSimulator:
@@ -31,6 +39,7 @@ class LanesSimulator:
         self._task, self._rules, self._code = task, rules, code
         self._max_steps = int(min(task.max_steps, time_limit(task)))
         self._rounds = task.action(np.zeros(task.actions), clip=False).dtype == np.float32
+        self._noise: list[np.random.Generator] = []  # kept alive while the loop draws from them
         self._prepared: dict[
             tuple[tuple[int, ...], bool, int], tuple[episode_loop.Functions, Layout, Array]
         ] = {}
@@ -64,9 +73,13 @@ class LanesSimulator:
         parameters = np.array([policy_code.parameters(policy) for policy in policies])
         if shared:
             memory[layout.policy :].reshape(-1)[: parameters.size] = parameters[0]
+        self._noise = [] if batch.exploration is None else [*map(noise_source, batch.seeds)]
         inputs = episode_loop.Inputs(
             starts=self._rules.starts.seeded(batch.seeds),
-            noise=np.array([batch.noise(seed, task.max_steps) for seed in batch.seeds]),
+            noise=np.array(
+                [_address(each.bit_generator.capsule, b"BitGenerator") for each in self._noise], np.int64
+            ),
+            exploration=np.array(batch.exploration if self._noise else (), np.float64),
             policies=numbers,
             parameters=np.empty((1, 0)) if shared else parameters,
             clips=np.array([policy.clip for policy in policies]),
@@ -86,7 +99,11 @@ class LanesSimulator:
                 task, layout, target = build.task_code(self._task, self._rules, target._replace(lanes=lanes))
             policy, slots = build.policy_code(layout, widths, shared, target)
             functions = episode_loop.Functions(
-                task.address("begin"), policy.address("act"), task.address("tally"), task.address("step")
+                task.address("begin"),
+                policy.address("act"),
+                task.address("tally"),
+                task.address("step"),
+                _NORMAL,
             )
             self._prepared[key] = functions, layout, allocate(slots, lanes)
         return self._prepared[key]

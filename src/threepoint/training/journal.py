@@ -5,8 +5,9 @@ the same batches, and gets the finished episodes back without simulating them.
 """
 
 from collections.abc import Callable, Iterable
-from copy import deepcopy
 from typing import Any
+
+import numpy as np
 
 from threepoint.simulation.episode import Batch, Episode, Trajectory
 from threepoint.simulation.moments import Moments
@@ -24,7 +25,7 @@ class Journal:
             self._after_episode()
         # The method may change a trajectory in place, and a checkpoint needs it as it was.
         return [
-            each._replace(trajectory=deepcopy(each.trajectory)) if each.trajectory else each
+            each._replace(trajectory=Trajectory(*map(np.copy, each.trajectory))) if each.trajectory else each
             for each in finished
         ]
 

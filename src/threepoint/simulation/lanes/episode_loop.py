@@ -16,23 +16,25 @@ _IDLE = -1
 
 
 class Functions(NamedTuple):
-    """The addresses of the traced code."""
+    """The addresses of compiled code."""
 
     begin: int
     act: int
     tally: int
     step: int
+    normal: int  # NumPy's own function for a standard normal number
 
 
 class Inputs(NamedTuple):
     # For each episode:
     starts: Array
-    noise: Array
+    noise: NDArray[np.int64]  # the address of its generator, if it explores
     policies: NDArray[np.int64]  # a column for each stint
     # For each policy:
     parameters: Array  # no columns if they are in the memory already
     clips: NDArray[np.bool_]
     # For all:
+    exploration: Array
     stint_steps: int
     max_steps: int
     rounds: bool  # the actions, to float32
@@ -72,7 +74,7 @@ def play(
         if inputs.noise.size or outcomes.rewards.size:
             for lane in range(lanes):
                 if playing[lane] != _IDLE:
-                    _explore_and_record(layout, memory[:, lane], inputs, outcomes, playing[lane])
+                    _explore_and_record(functions, layout, memory[:, lane], inputs, outcomes, playing[lane])
         slots.call(functions.tally, memory.ctypes.data)
         slots.call(functions.step, memory.ctypes.data)
 
@@ -110,11 +112,13 @@ def _load_policy(layout: Layout, lane: Array, inputs: Inputs, policy: int, loade
 
 @compiled
 def _explore_and_record(
-    layout: Layout, lane: Array, inputs: Inputs, outcomes: Outcomes, episode: int
+    functions: Functions, layout: Layout, lane: Array, inputs: Inputs, outcomes: Outcomes, episode: int
 ) -> None:
     step = int(lane[layout.outcome + 1])
-    for entry in range(inputs.noise.shape[2]):
-        lane[layout.action + entry] += inputs.noise[episode, step, entry]
+    for entry, deviation in enumerate(inputs.exploration):
+        lane[layout.action + entry] += (
+            slots.call_for_number(functions.normal, inputs.noise[episode]) * deviation
+        )
     if episode < len(outcomes.rewards):
         _record(layout, lane, outcomes, episode)
         slots.copy(lane[layout.action :], outcomes.actions[episode, step], outcomes.actions.shape[2])

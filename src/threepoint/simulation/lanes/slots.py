@@ -35,12 +35,19 @@ def copy(source: Array, target: Array, count: int) -> None:
         target[entry] = source[entry]
 
 
-def _call_by_address(_: Any, function: Any, argument: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [values[1].type])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
+def _caller(result: Any) -> Any:
+    """Calls the function at an address with one argument."""
 
-    return types.void(function, argument), generate
+    def typed(_: Any, function: Any, argument: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            returned = ir.VoidType() if result is types.void else context.get_value_type(result)
+            kind = ir.FunctionType(returned, [values[1].type])
+            value = builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
+            return None if result is types.void else value
+
+        return result(function, argument), generate
+
+    return intrinsic(typed)
 
 
-call: Any = intrinsic(_call_by_address)
+call, call_for_number = _caller(types.void), _caller(types.float64)

@@ -1,22 +1,22 @@
 """A task's rules and its model's physics, traced into one program."""
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any
 
 from threepoint.physics.forward import World
+from threepoint.physics.readings import Readings
 from threepoint.simulation.episode import Ending
 from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, Layout
 from threepoint.simulation.lanes.rules import Rules
 from threepoint.simulation.lanes.stand_ins import STATE
 from threepoint.tasks.task import Task
-from threepoint.tracer.flow import function
+from threepoint.tracer.flow import function, when
 from threepoint.tracer.graph import Program
 from threepoint.tracer.memory import Cells, cells
 from threepoint.tracer.python.expressions import Key
 from threepoint.tracer.python.lowering import Lowering, single
-from threepoint.tracer.values import Mask, Scalar, clip, less, unsigned_zero, where
+from threepoint.tracer.values import Mask, Scalar, clip, everywhere, less, unsigned_zero, where
 
 
 def trace_task(task: Task, rules: Rules) -> tuple[Program, Layout]:
@@ -45,10 +45,14 @@ class _TaskCode:
         self._first, self._offsets, self._squares = (cells(task.observations, lasting=True) for _ in range(3))
 
     def begin(self) -> None:
-        outputs, fresh = self._rules.reset, self.outcome[1] < 1
-        values = self._lowering({"start": self.start.__getitem__}, self.world.readings_at_rest)
-        for name in STATE:
-            _store_if(fresh, getattr(self.world, name), map(values.number, outputs[name]))
+        outputs, sources = self._rules.reset, {"start": self.start.__getitem__}
+        # In a block of its own, so that the reset's constants have no say in how the readings are rounded.
+        with when(everywhere(True).any()):
+            fresh, values = self.outcome[1] < 1, self._lowering(sources, None)
+            for name in STATE:
+                _store_if(fresh, getattr(self.world, name), map(values.number, outputs[name]))
+        values = self._lowering(sources, self.world.readings_at_rest())
+        fresh = self.outcome[1] < 1
         observation = [unsigned_zero(values.number(term)) for term in outputs["observation"]]
         for place in (self.observation, self._first):
             _store_if(fresh, place, observation)
@@ -65,9 +69,8 @@ class _TaskCode:
         outputs, world = self._rules.step, self.world
         sources = {"action": self._action, "kept": self._kept.__getitem__}
         world.ctrl.set(map(self._lowering(sources, None).number, outputs["ctrl"]))
-        readings = world.step(self._rules.substeps)
         # Reading the inputs again is cheaper than holding them in registers meanwhile.
-        values = self._lowering(sources, lambda: readings)
+        values = self._lowering(sources, world.step(self._rules.substeps))
         reward = values.number(*outputs["reward"])
         observation, kept, info = ([*map(values.number, outputs[n])] for n in ("observation", "kept", "info"))
         observation = [*map(unsigned_zero, observation)]
@@ -91,27 +94,16 @@ class _TaskCode:
         action = where(self.clips[0] > 0, clip(action, low, high), action)
         return action if self._task.is_stock else where(self.clips[1] > 0, single(action), action)  # type: ignore[no-any-return]
 
-    def _lowering(
-        self, sources: dict[str, Callable[[int], Scalar]], take: Callable[[], Any] | None
-    ) -> Lowering:
-        """`take` gives the readings, when the first is needed."""
-        readings = functools.cache(take or _too_early)
-
+    def _lowering(self, sources: dict[str, Callable[[int], Scalar]], readings: Readings | None) -> Lowering:
         def read(key: Key) -> Any:
             if key[0] != "after":
                 return sources[key[0]](key[1])
             _, field, place = key
             return (
-                getattr(self.world, field)[place]
-                if field in STATE
-                else getattr(readings(), field).flat[place]
+                getattr(self.world, field)[place] if field in STATE else getattr(readings, field).flat[place]
             )
 
         return Lowering(read, exact={"start", "kept"})
-
-
-def _too_early() -> None:
-    raise ValueError("the controls depend on the step's result")
 
 
 def _store_if(mask: Mask, place: Cells, values: Any) -> None:

@@ -85,7 +85,8 @@ def cast(value: Any, dtype: Any) -> Any:
 
 
 def _ufunc(_: Any, ufunc: np.ufunc, method: str, *values: Any, out: Any = None, **options: Any) -> Any:
-    if not is_symbolic(values):
+    # A sum always runs from left to right, as in the published runs.
+    if not is_symbolic(values) and (ufunc, method) != (np.add, "reduce"):
         options.pop("dtype", None)
         result = lift(getattr(ufunc, method)(*concrete(values), **options))
     elif ufunc is np.matmul:
