@@ -51,7 +51,8 @@ SlurmdPort=$(free_port $((port + 1)))
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
-AuthInfo=socket=$folder/munge.socket
+# A requeued job waits for cred_expire, which is two minutes by default.
+AuthInfo=socket=$folder/munge.socket,cred_expire=10
 StateSaveLocation=$folder/state
 SlurmdSpoolDir=$folder/spool
 SlurmctldPidFile=$folder/slurmctld.pid
@@ -65,17 +66,20 @@ TaskPlugin=task/affinity
 JobAcctGatherType=jobacct_gather/linux
 JobAcctGatherFrequency=2
 JobAcctGatherParams=OverMemoryKill
+SchedulerParameters=sched_interval=2,bf_interval=2
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 PreemptType=preempt/partition_prio
 PreemptMode=CANCEL
 NodeName=$host NodeAddr=127.0.0.1 CPUs=$(env -u OMP_NUM_THREADS nproc) RealMemory=8000
-# A job in urgent pre-empts the jobs in the other two.
+# A job in urgent pre-empts the jobs in the others.
 PartitionName=main Nodes=ALL Default=YES
 PartitionName=requeue Nodes=ALL PreemptMode=REQUEUE
 PartitionName=urgent Nodes=ALL PriorityTier=2
 PartitionName=brief Nodes=ALL MaxTime=1
+PartitionName=wide Nodes=ALL MinNodes=2
+PartitionName=none Nodes=ALL MaxNodes=0
 PartitionName=hidden Nodes=ALL Hidden=YES
 PartitionName=closed Nodes=ALL State=DOWN
 CONF

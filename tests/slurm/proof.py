@@ -14,7 +14,7 @@ import sys
 import sysconfig
 import time
 import venv
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import pytest
@@ -24,15 +24,9 @@ from threepoint.resources import ROOT
 from threepoint.runs import checkpoint
 
 CLUSTER = Path(__file__).with_name("cluster.sh")
-ON_SLURM = [
-    "--profile",
-    "profiles/slurm",
-    "--slurm-init-seconds-before-status-checks",
-    "1",
-    "--quiet",
-    "host",
-]
+ON_SLURM = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
 NO_RETRY = ["--retries", "0"]
+WIDE = os.environ | {"COLUMNS": "500"}
 
 # Its time limit earns each run a job of its own, yet a run takes a second unless the file `hold` exists.
 RINK = """
@@ -123,6 +117,7 @@ class Study:
             yield
             assert self.process.wait(300) == status
         finally:
+            output("scancel", "--me")
             self.process.kill()
             print(self.said())
 
@@ -150,6 +145,12 @@ class Study:
                 seconds = sum(int(part) * 60**power for power, part in enumerate(reversed(limit.split(":"))))
                 found.append((state, seconds // 60, int(memory.removesuffix("M")), int(cpus)))
         return found
+
+    def resumptions(self):
+        return (self.run / "train.log").read_text().count("Resuming after")
+
+    def status(self):
+        return output(Path(sys.executable).with_name("threepoint"), "status", self.results, env=WIDE)
 
     def states(self):
         return [job[0] for job in self.jobs()]
@@ -223,12 +224,10 @@ def test_a_run_survives_cancellation_and_pre_emption(study):
 
     assert 0 < saved[1] < saved[2] < 1500
     minutes, megabytes = study.jobs()[0][1:3]
-    assert study.jobs() == [
-        ("CANCELLED", minutes, megabytes, 1),
-        ("PREEMPTED", minutes, 2 * megabytes, 1),
-        ("COMPLETED", minutes, 3 * megabytes, 1),
-    ]
+    assert study.jobs() == [("CANCELLED", minutes, megabytes, 1), ("COMPLETED", minutes, 2 * megabytes, 1)]
     assert (study.results / "tables" / "thresholds.md").exists()
+    comments = output("squeue", "-h", "--states=all", "-o", "%k").split()
+    assert all(comment.startswith("rule_train_wildcards") for comment in comments if "rule" in comment)
     study.assert_same_as_local(1)
 
 
@@ -251,7 +250,7 @@ def test_short_runs_share_a_job_and_a_few_seconds_of_work_get_none(study):
     study.assert_same_as_local(6)
     study.configure(envs="hopper", episodes=24)
     study.finish()
-    assert study.states() == ["COMPLETED"] and "Hopper-v5 smtp k4 seed0: " in study.said()
+    assert study.states() == ["COMPLETED"] and "1 of 1 runs done" in study.status()
 
 
 def test_ctrl_c_during_the_submissions_leaves_nothing_queued(study):
@@ -259,22 +258,73 @@ def test_ctrl_c_during_the_submissions_leaves_nothing_queued(study):
     with study.running(*partition("closed"), status=1):
         study.wait_for(study.jobs)
         os.killpg(study.process.pid, signal.SIGINT)
-    assert set(study.states()) == {"CANCELLED"} and len(study.jobs()) < 200
+        assert study.process.wait(10) == 1
+        time.sleep(2)  # an sbatch that was under way cancels its own job
+        assert set(study.states()) == {"CANCELLED"} and len(study.jobs()) < 200
+
+
+def test_status_follows_the_jobs_and_ctrl_c_loses_no_work(study):
+    study.configure(seeds=f"0-{(cpus := len(os.sched_getaffinity(0)))}")
+    study.hold.touch()
+    with study.running(status=1):
+        study.wait_for(lambda: f"0 of {cpus + 1} runs done, {min(cpus, 8)} running." in study.status())
+        assert study.states().count("RUNNING") == min(cpus, 8)  # the node has the memory for eight
+        study.wait_for(lambda: any(study.results.rglob(checkpoint.LATEST)))
+        os.killpg(study.process.pid, signal.SIGINT)
+        assert study.process.wait(10) == 1
+        while "COMPLETING" in (states := study.states()):
+            time.sleep(0.1)
+        assert set(states) == {"CANCELLED"} and f"0 of {cpus + 1} runs done." in study.status()
+    study.hold.unlink()
+    study.finish(*NO_RETRY)
+    assert f"{cpus + 1} of {cpus + 1} runs done." in study.status()
+    assert any("Resuming after" in log.read_text() for log in study.results.rglob("train.log"))
+
+
+@pytest.mark.parametrize("options", [NO_RETRY, ["--slurm-no-requeue"]], ids=["requeued", "retried"])
+def test_a_node_that_has_failed_is_used_again_once_it_is_back(study, options):
+    node = f"NodeName={output('sinfo', '-h', '-p', 'main', '-o', '%N')}"
+    study.hold.touch()
+    with study.running(*options):
+        study.wait_for(lambda: saved_episodes(study.run))
+        output("scontrol", "update", node, "State=DOWN", "Reason=broken")
+        try:
+            study.wait_for(lambda: re.search("Slurm's reason: .*(DOWN|NotAvail)", study.said()))
+            study.hold.unlink()
+        finally:
+            output("scontrol", "update", node, "State=RESUME")
+    assert study.states()[-1] == "COMPLETED" and study.resumptions() == 1
+
+
+def test_a_profile_needs_nothing_but_the_executor_and_the_limits(study, monkeypatch):
+    """The plugin then asks sacct and uses --wrap. From within a job, it also drops SLURM_CONF."""
+    (study.folder / "profiles/slurm/config.yaml").write_text("executor: slurm\njobs: 200\ncores: 3200\n")
+    monkeypatch.setenv("SLURM_JOB_ID", "1")
+    study.finish()
+    assert study.states() == ["COMPLETED"]
 
 
 def test_a_job_asks_for_its_partition_s_limit_and_resumes(study):
     study.hold.touch()
     with study.running(*NO_RETRY, *partition("brief")):
-        study.wait_for(lambda: len(study.jobs()) == 2)
+        study.wait_for(lambda: saved_episodes(study.run) and study.resumptions())
         study.hold.unlink()
-    assert [job[:2] for job in study.jobs()] == [("TIMEOUT", 1), ("COMPLETED", 1)]
-    assert "Resuming after" in (study.run / "train.log").read_text()
+    assert [job[:2] for job in study.jobs()] == [("COMPLETED", 1)]
     study.assert_same_as_local(1)
 
 
 def test_a_job_fits_itself_to_an_account_s_time_limit(study):
     with limit("MaxWallDurationPerJob", 6):
         study.finish(*NO_RETRY)
+    state, minutes, *_ = study.jobs()[-1]
+    assert state == "COMPLETED" and 3 <= minutes <= 6
+
+
+@pytest.mark.parametrize("flags", ["NoDecay", "DenyOnLimit"], ids=["left pending", "refused"])
+def test_a_job_fits_itself_to_the_time_limit_of_a_qos(study, flags):
+    output("sacctmgr", "-i", "add", "qos", qos := flags.lower(), "MaxWall=6", f"Flags={flags}")
+    output("sacctmgr", "-i", "modify", "user", getpass.getuser(), "set", f"QOS+={qos}")
+    study.finish(*NO_RETRY, "--slurm-qos", qos)
     state, minutes, *_ = study.jobs()[-1]
     assert state == "COMPLETED" and 3 <= minutes <= 6
 
@@ -306,16 +356,25 @@ def test_the_user_is_told_why_a_job_does_not_start(study):
         study.wait_for(lambda: "Slurm's reason: PartitionDown" in study.said(), seconds=60)
         os.killpg(study.process.pid, signal.SIGINT)
 
-    study.finish(*partition("nowhere"), status=1)
-    assert "invalid partition" in study.said() and "Trying to restart" not in study.said()
-    study.finish("--set-resources", "train:mem_mb=99000", status=1)
-    assert "Memory specification" in study.said() and "Trying to restart" not in study.said()
-    study.finish("--set-threads", "train=4000", "--max-threads", "3000", status=1)
-    assert re.search(r"cannot be submitted|could never start", study.said())
-    with limit("MaxTRESPerJob=mem", 100):
-        study.finish(status=1)
-    assert "PerJob" in study.said() and "Trying to restart" not in study.said()
-    assert set(study.states()) <= {"CANCELLED", "FAILED"}  # Slurm lists a job that it refused as failed
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        (partition("nowhere"), "invalid partition"),
+        (partition("wide"), "PartitionNodeLimit"),
+        (partition("none"), "PartitionNodeLimit"),
+        (["--default-resources", "slurm_account=nobody"], "appears to be invalid"),
+        (["--set-resources", "train:mem_mb=99000"], "Memory specification"),
+        (["--set-threads", "train=100", "--max-threads", "100"], "could never start"),
+        ([], "PerJob"),
+    ],
+    ids=["partition", "MinNodes", "MaxNodes", "account", "memory", "CPUs", "account's memory"],
+)
+def test_a_job_that_could_never_start_is_given_up(study, options, reason):
+    with limit("MaxTRESPerJob=mem", 100) if reason == "PerJob" else nullcontext():
+        study.finish(*options, status=1)
+    assert reason in study.said() and len(study.said().splitlines()) < 80
+    assert study.states() in ([], ["CANCELLED"], ["FAILED"])  # Slurm lists a job that it refused as failed
 
 
 def test_the_end_of_a_job_that_slurm_has_forgotten_is_noticed(study, cluster):
@@ -325,7 +384,7 @@ def test_the_end_of_a_job_that_slurm_has_forgotten_is_noticed(study, cluster):
     output("scontrol", "reconfigure")
     study.configure(seeds="0-1")
     study.hold.touch()
-    with study.running():
+    with study.running("-p"):
         study.wait_for(lambda: study.said().count("has been submitted") == 2)
         study.process.send_signal(signal.SIGSTOP)
         output("scancel", re.search(r"SLURM jobid (\d+)", study.said())[1])

@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 import time
 
 import pytest
@@ -16,7 +17,8 @@ COMMAND = r"""#!/bin/bash
 name=$(basename "$0")
 echo "$name $*" >> calls
 case $name in
-squeue) cat queue && : > queue ;;
+squeue) cat queue ;;
+sinfo) cat partition ;;
 sbatch)
     refusal=$(sed -n "$(grep -c ^sbatch calls)p" refusals)
     [[ $refusal ]] && echo "sbatch: error: $refusal" >&2 && exit 1
@@ -30,10 +32,11 @@ TRAINING = "rule_train_wildcards_x"
 def folder(tmp_path, monkeypatch):
     main(["init", str(tmp_path)])
     (tmp_path / "bin").mkdir()
-    for name in ("sbatch", "scancel", "scontrol", "squeue"):
+    for name in ("sbatch", "scancel", "scontrol", "sinfo", "squeue"):
         (tmp_path / "bin" / name).write_text(COMMAND)
         (tmp_path / "bin" / name).chmod(0o755)
-    (tmp_path / "queue").touch(), (tmp_path / "refusals").touch()
+    for name in ("partition", "queue", "refusals"):
+        (tmp_path / name).touch()
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
     monkeypatch.setenv("THREEPOINT_SLURM_SECONDS", "0.02")
     monkeypatch.chdir(tmp_path)
@@ -41,7 +44,9 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def watcher(folder):
+def watcher(folder, monkeypatch):
+    """It looks only when a test says so."""
+    monkeypatch.setattr(slurm, "_pause", lambda: 3600)
     with slurm.Watcher() as watching:
         yield watching
 
@@ -51,51 +56,100 @@ def calls(folder, name):
     return [line for line in path.read_text().splitlines() if line.startswith(name)] if path.exists() else []
 
 
-def sbatch(comment=TRAINING):
-    command = ["sbatch", "--job-name", "ours", "--comment", comment, "-t", "16", "/dev/stdin"]
-    return subprocess.run(command, input="the script", capture_output=True, text=True)
+def sbatch(comment=TRAINING, *options, script="/dev/stdin"):
+    command = [
+        "sbatch",
+        "--job-name",
+        "ours",
+        "--comment",
+        comment,
+        "-p",
+        "main",
+        "-t",
+        "16",
+        *options,
+        script,
+    ]
+    return subprocess.run(command, input="#!/bin/sh\nthe job", capture_output=True, text=True)
 
 
-def test_a_submission_outlasts_the_cluster_s_limits(folder, watcher):
+def seen_by_the_plugin():
+    """With either of its status commands."""
+    queries = "squeue --format='%i|%T' --name ours", "sacct --format=JobIdRaw,State --name ours"
+    (answer,) = {subprocess.getoutput(query) for query in queries}
+    return answer
+
+
+def test_a_submission_outlasts_the_cluster_s_limits(folder, watcher, capsys):
+    (folder / "partition").write_text("12:00\n")
     (folder / "refusals").write_text("AssocMaxSubmitJobLimit\n" + "QOSMaxWallDurationPerJobLimit\n" * 2)
-    assert sbatch().stdout == "7\n" and (folder / "script").read_text() == "the script"
-    assert [re.search(r"-t (\d+)", line)[1] for line in calls(folder, "sbatch")] == ["16", "16", "8", "4"]
+    assert sbatch().stdout == "7\n" and (folder / "script").read_text().startswith("#!/bin/sh\nthe job ")
+    assert [re.search(r"-t (\d+)", line)[1] for line in calls(folder, "sbatch")] == ["12", "12", "6", "3"]
+    watcher.look()
+    assert "the rest wait: AssocMaxSubmitJobLimit" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
     ("refusal", "comment"), [("invalid partition", TRAINING), ("time limit is invalid", "rule_x")]
 )
-def test_any_other_refusal_reaches_snakemake(folder, watcher, refusal, comment):
+def test_any_other_refusal_is_told_once_and_not_tried_again(folder, watcher, capsys, refusal, comment):
     (folder / "refusals").write_text(refusal)
-    answer = sbatch(comment)
-    assert answer.returncode == 1 and refusal in answer.stderr
+    for _ in range(2):
+        assert sbatch(comment).returncode == 1
+        watcher.look()
+    assert len(calls(folder, "sbatch")) == capsys.readouterr().err.count(refusal) == 1
+
+
+def test_job_arrays_are_refused(folder, watcher):
+    assert sbatch(TRAINING, "--array=1-2").returncode == 1 and not calls(folder, "sbatch")
 
 
 @pytest.mark.parametrize(
-    ("job", "command", "said"),
+    ("job", "sizes", "command", "state", "said"),
     [
         (
-            "PENDING|PartitionTimeLimit|1-01:30:00|0:00|0",
+            "PENDING|PartitionTimeLimit|1-01:30:00",
+            "",
             "scontrol update JobId=7 TimeLimit=765",
-            "less time",
+            "PENDING",
+            "less",
         ),
-        ("PENDING|PartitionNodeLimit|8:00|8:00|0", "scancel --name=ours 7", "never start"),
-        ("PENDING|PartitionDown|8:00|8:00|0", None, "Slurm's reason: PartitionDown"),
-        ("PREEMPTED|None|8:00|7:00|0", "scontrol requeue 7", ""),
-        ("RUNNING|None|4:00:00|0:01|4", "scontrol requeue 7", ""),
-        ("RUNNING|None|4:00:00|0:01|5", None, ""),
-        ("RUNNING|None|UNLIMITED|UNLIMITED|0", None, ""),
+        (
+            "PENDING|PartitionNodeLimit|8:00",
+            "2-infinite 9",
+            "scancel --name=ours 7",
+            "PENDING",
+            "never start",
+        ),
+        ("PENDING|PartitionNodeLimit|8:00", "1-4 9", None, "PENDING", "reason: PartitionNodeLimit"),
+        ("PENDING|PartitionDown|8:00", "", None, "PENDING", "Slurm's reason: PartitionDown"),
+        ("PREEMPTED|None|8:00", "", "scontrol requeue 7", "PENDING", ""),
+        ("NODE_FAIL|NodeDown|8:00", "", "scontrol requeue 7", "PENDING", ""),
+        ("TIMEOUT|TimeLimit|4:00:00", "", "scontrol requeue 7", "PENDING", ""),
+        ("TIMEOUT|TimeLimit|1-00:00:00", "", None, "TIMEOUT", ""),
+        ("RUNNING|None|UNLIMITED", "", None, "RUNNING", ""),
     ],
 )
-def test_what_is_done_about_a_job_in_the_queue(folder, watcher, capsys, job, command, said):
+def test_what_is_done_about_a_job_in_the_queue(folder, watcher, capsys, job, sizes, command, state, said):
     sbatch()
-    watcher.look(f"7|{job}|{TRAINING}")
+    (folder / "queue").write_text(f"7|{job}|main|1|{TRAINING}\n")
+    (folder / "partition").write_text(sizes)
+    watcher.look()
     assert calls(folder, ("scontrol", "scancel")) == [command] * bool(command)
-    assert said in capsys.readouterr().err
+    assert seen_by_the_plugin() == f"7|{state}" and said in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("module", "state"), [("this", "COMPLETED"), ("no_such_module", "FAILED")])
+def test_a_forgotten_job_is_judged_by_its_receipt(folder, watcher, module, state):
+    sbatch(script=f"--wrap={sys.executable} -m {module}")
+    subprocess.run(["sh", "script"], env=os.environ | {"SLURM_JOB_ID": "7"}, capture_output=True)
+    for _ in range(4):
+        watcher.look()
+    assert seen_by_the_plugin() == f"7|{state}"
 
 
 def test_the_queue_is_watched_and_nothing_is_left_in_it(folder):
-    (folder / "queue").write_text(f"7|PREEMPTED|None|8:00|7:00|0|{TRAINING}\n")
+    (folder / "queue").write_text(f"7|PREEMPTED|None|8:00|main|1|{TRAINING}\n")
     with slurm.Watcher():
         sbatch()
         deadline = time.monotonic() + 60
@@ -103,6 +157,7 @@ def test_the_queue_is_watched_and_nothing_is_left_in_it(folder):
             assert time.monotonic() < deadline
             time.sleep(0.01)
     assert calls(folder, "scancel") == ["scancel --name=ours"]
+    assert not any((folder / ".snakemake").iterdir())
 
 
 def test_a_dry_run_shows_each_job_as_the_cluster_would_get_it(folder):

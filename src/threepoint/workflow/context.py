@@ -83,6 +83,7 @@ class Context:
         self._rung_inputs: dict[tuple[str, str], list[Any]] = {}
         self._finished_batches = cache(lambda folder: list(batches.finished_batches(folder)))
         self._watchers = contextlib.ExitStack()
+        self._slurm = slurm.Watcher() if self.call.executor == "slurm" else None
         self._locks: list[TextIO] | None = None
 
     @cached_property
@@ -194,10 +195,10 @@ class Context:
             self.study.save()
         self._save_batches()
         if not self.call.verbose:
-            show_only_problems_of("snakemake.logging")
+            show_only_problems_of("snakemake.logging", slurm.NOISE)
         atexit.register(self._watchers.close)
-        if self.call.executor == "slurm":
-            self._watchers.enter_context(slurm.Watcher())
+        if self._slurm:
+            self._watchers.enter_context(self._slurm)
         if self.study.folder in self.in_use:
             self._watchers.enter_context(Monitor(self.study))
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import sys
 import threading
 import time
@@ -79,11 +80,25 @@ def _title(folder: Path) -> str:
     return " ".join(folder.parts[-4:])
 
 
-def show_only_problems_of(logger: str) -> None:
-    """On the terminal. Its log file still gets every line."""
-    for handler in logging.getLogger(logger).handlers:
-        if isinstance(handler, logging.StreamHandler) and not isinstance(handler, logging.FileHandler):
-            handler.setLevel(logging.WARNING)
+def show_only_problems_of(logger: str, noise: re.Pattern[str]) -> None:
+    """On the terminal, and each of them once. Its log file still gets every line."""
+    shown = set[str]()
+
+    def is_news(record: logging.LogRecord) -> bool:
+        text = str(getattr(record, "rule_msg", None) or record.getMessage())  # the first is a failed job's
+        if record.levelno < logging.WARNING or text in shown or noise.search(text):
+            return False
+        shown.add(text)
+        return True
+
+    handlers = logging.getLogger(logger).handlers
+    streams = [
+        handler
+        for handler in handlers
+        if isinstance(handler, logging.StreamHandler) and not isinstance(handler, logging.FileHandler)
+    ]
+    for handler in streams or handlers:  # an older Snakemake feeds the terminal and the file from one queue
+        handler.addFilter(is_news)
 
 
 class Monitor:

@@ -9,3 +9,5 @@ nolock: true
 force-use-threads: true
 # The default solves an integer program for every job that it starts.
 scheduler: greedy
+# Leaves out the banner about the machine.
+quiet: host

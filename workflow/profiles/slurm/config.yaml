@@ -9,7 +9,8 @@ latency-wait: 60
 # Tables and figures are made where Snakemake runs, which is usually a shared login node.
 local-cores: 2
 resources: [local_jobs=2]
-# sacct, the default, says nothing on a cluster without accounting, and Snakemake would wait for ever.
+# The seconds between two checks on the jobs, at first. The default is 40.
+slurm-init-seconds-before-status-checks: 15
 slurm-status-command: squeue
 # Otherwise the command passes through a second shell, which would expand parts of a path.
 slurm-pass-command-as-script: true
