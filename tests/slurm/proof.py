@@ -289,7 +289,7 @@ def test_a_node_that_has_failed_is_used_again_once_it_is_back(study, options):
         study.wait_for(lambda: saved_episodes(study.run))
         output("scontrol", "update", node, "State=DOWN", "Reason=broken")
         try:
-            study.wait_for(lambda: re.search("Slurm's reason: .*(DOWN|NotAvail)", study.said()))
+            study.wait_for(lambda: "PENDING" in study.states())
             study.hold.unlink()
         finally:
             output("scontrol", "update", node, "State=RESUME")

@@ -11,3 +11,5 @@ force-use-threads: true
 scheduler: greedy
 # Leaves out the banner about the machine.
 quiet: host
+# The default, which Snakemake 9.0 applies only when it is spelt out.
+rerun-triggers: [code, input, mtime, params, software-env]
