@@ -26,6 +26,8 @@ from threepoint.runs import checkpoint
 CLUSTER = Path(__file__).with_name("cluster.sh")
 ON_SLURM = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
 NO_RETRY = ["--retries", "0"]
+# A job asks for 20. One halving must do for root, whose change to a job overrides the limits.
+MOST_MINUTES = 12 if os.geteuid() == 0 else 6
 WIDE = os.environ | {"COLUMNS": "500"}
 
 # Its time limit earns each run a job of its own, yet a run takes a second unless the file `hold` exists.
@@ -267,6 +269,7 @@ def test_status_follows_the_jobs_and_ctrl_c_loses_no_work(study):
     study.configure(seeds=f"0-{(cpus := len(os.sched_getaffinity(0)))}")
     study.hold.touch()
     with study.running(status=1):
+        study.wait_for(study.jobs)
         study.wait_for(lambda: f"0 of {cpus + 1} runs done, {min(cpus, 8)} running." in study.status())
         assert study.states().count("RUNNING") == min(cpus, 8)  # the node has the memory for eight
         study.wait_for(lambda: any(study.results.rglob(checkpoint.LATEST)))
@@ -314,19 +317,19 @@ def test_a_job_asks_for_its_partition_s_limit_and_resumes(study):
 
 
 def test_a_job_fits_itself_to_an_account_s_time_limit(study):
-    with limit("MaxWallDurationPerJob", 6):
+    with limit("MaxWallDurationPerJob", MOST_MINUTES):
         study.finish(*NO_RETRY)
     state, minutes, *_ = study.jobs()[-1]
-    assert state == "COMPLETED" and 3 <= minutes <= 6
+    assert state == "COMPLETED" and MOST_MINUTES / 2 <= minutes <= MOST_MINUTES
 
 
 @pytest.mark.parametrize("flags", ["NoDecay", "DenyOnLimit"], ids=["left pending", "refused"])
 def test_a_job_fits_itself_to_the_time_limit_of_a_qos(study, flags):
-    output("sacctmgr", "-i", "add", "qos", qos := flags.lower(), "MaxWall=6", f"Flags={flags}")
+    output("sacctmgr", "-i", "add", "qos", qos := flags.lower(), f"MaxWall={MOST_MINUTES}", f"Flags={flags}")
     output("sacctmgr", "-i", "modify", "user", getpass.getuser(), "set", f"QOS+={qos}")
     study.finish(*NO_RETRY, "--slurm-qos", qos)
     state, minutes, *_ = study.jobs()[-1]
-    assert state == "COMPLETED" and 3 <= minutes <= 6
+    assert state == "COMPLETED" and MOST_MINUTES / 2 <= minutes <= MOST_MINUTES
 
 
 def test_submissions_wait_for_room(study):
@@ -362,7 +365,7 @@ def test_the_user_is_told_why_a_job_does_not_start(study):
     [
         (partition("nowhere"), "invalid partition"),
         (partition("wide"), "PartitionNodeLimit"),
-        (partition("none"), "PartitionNodeLimit"),
+        (partition("none"), "could never start"),
         (["--default-resources", "slurm_account=nobody"], "appears to be invalid"),
         (["--set-resources", "train:mem_mb=99000"], "Memory specification"),
         (["--set-threads", "train=100", "--max-threads", "100"], "could never start"),

@@ -185,9 +185,9 @@ class Watcher:
             return "PENDING" if self._control("requeue", job) else "FAILED"
         if state != "PENDING" or reason in ("None", "BeginTime"):
             return state
-        if _TOO_LONG.search(reason) and _trains(comment) and minutes > 1:
+        can_shrink = _TOO_LONG.search(reason) and _trains(comment) and minutes > 1
+        if can_shrink and self._control("update", f"JobId={job}", f"TimeLimit={minutes // 2}"):
             self._tell(_SHORTENED)
-            self._control("update", f"JobId={job}", f"TimeLimit={minutes // 2}")
         elif (
             _TOO_LONG.search(reason)
             or _NEVER_STARTS.search(reason)

@@ -11,6 +11,7 @@ local-cores: 2
 resources: [local_jobs=2]
 # The seconds between two checks on the jobs, at first. The default is 40.
 slurm-init-seconds-before-status-checks: 15
+# With sacct, the default, the plugin warns of a cluster without accounting.
 slurm-status-command: squeue
 # Otherwise the command passes through a second shell, which would expand parts of a path.
 slurm-pass-command-as-script: true
