@@ -90,6 +90,7 @@ def test_a_tiny_study_from_config_to_report(checkout, tmp_path):
 
     output = run(checkout, *mine, via=PLAIN, JUPYTER_PATH=str(tmp_path))
     assert len(trained(output)) == 4
+    assert len(output.splitlines()) < 60 and "localrule" not in output
     assert re.search(r"Hopper-v5 +smtp +2 .* 0/1 +>60 +1,264", output)
     assert "results/mine/figures/reward-episodes.png" in output
     table = rows(study / "tables" / "thresholds.csv")
