@@ -9,3 +9,7 @@ nolock: true
 force-use-threads: true
 # The default solves an integer program for every job that it starts.
 scheduler: greedy
+# Leaves out the banner about the machine.
+quiet: host
+# The default, which Snakemake 9.0 applies only when it is spelt out.
+rerun-triggers: [code, input, mtime, params, software-env]
