@@ -148,14 +148,46 @@ class Uncopied(SwimmerEnv):
 
 @traced
 class Chooses(Rewarded):
-    """Its reset cannot be traced, so the real one runs."""
-
     def reset_model(self):
-        self.heading = [-1.0, 0.5, 2.0][self.np_random.integers(3)]
+        self.heading = [-1.0, 0.5, 2.0][self.np_random.integers(3)] + self.np_random.exponential()
+        self.heading += self.np_random.choice(np.arange(20.0), 2, replace=False)[0]
+        self.heading *= {"on": 1, "back": -1}[self.np_random.choice(["on", "back"], p=[0.7, 0.3])]
         return super().reset_model()
 
     def reward(self, reward, action, info):
         return reward * self.heading
+
+
+@traced
+class Redraws(Chooses):
+    """Its real reset runs."""
+
+    def reset(self, *, seed=None, options=None):
+        _, info = super().reset(seed=seed)
+        while abs(self.heading) < 10:
+            self.heading = self.np_random.normal(0, 20)
+        self.heading = (options or {}).get("heading", self.heading)
+        mujoco.mj_step(self.model, self.data, 3)
+        return self._get_obs(), info
+
+
+@traced
+class Clocked(Rewarded):
+    waypoints = np.array([[0.0, 1.0], [2.0, 0.5], [-1.0, 3.0]])
+
+    def reset_model(self):
+        self.t, self.ring, self.bins, self.fell = 90, np.zeros(4), np.zeros(1, int), False
+        self.window = deque(maxlen=10)
+        return super().reset_model()
+
+    def reward(self, reward, action, info):
+        self.t += 1
+        self.ring[self.t % 4], self.bins[0] = reward, 2.5 * action[0]
+        self.window.append(reward)
+        clock = (self.t * self.dt) % 0.8 + (self.t * self.dt) // 0.9 + self.t % -7 + (self.fell is True)
+        self.fell = bool(reward < 0)
+        tables = self.ring[-1] + self.waypoints[self.t % 3] @ action + self.bins[0] + sum(self.window)
+        return clock + tables + np.interp(action[0], [-0.5, 0, 0.5], [1, 0, 3])
 
 
 @traced
@@ -214,8 +246,9 @@ class Heavier(SwimmerEnv):
 
 @refused("changes MuJoCo's model or data")
 class Thicker(SwimmerEnv):
-    def reset_model(self):  # here
-        self.model.opt.viscosity = self.np_random.choice([0.1, 0.3])
+    def reset_model(self):
+        if self.np_random.choice([False, True], p=[0.999, 0.001]):
+            self.model.opt.viscosity = 0.3  # here
         return super().reset_model()
 
 
@@ -266,7 +299,7 @@ class Curriculum(Rewarded):
 
 
 @refused("self.best outlives a reset")
-class Record(Chooses):
+class Record(Redraws):
     best = 0.0
 
     def reward(self, reward, action, info):
@@ -274,7 +307,7 @@ class Record(Chooses):
         return reward - self.best
 
 
-@refused("self.path keeps changing")
+@refused("self.path keeps growing")
 class Diary(Rewarded):
     def reset_model(self):
         self.path = []  # here
@@ -297,3 +330,73 @@ class Twice(SwimmerEnv):
         self.do_simulation(action, 1)
         self.do_simulation(action * self.data.qpos[3], 1)  # here
         return self._get_obs(), 0.0, False, False, {}
+
+
+@refused("self.goal outlives a reset")
+class Lazy(Rewarded):
+    goal = None
+
+    def reset_model(self):
+        if self.goal is None:  # here
+            self.goal = self.np_random.uniform()
+        return super().reset_model()
+
+    def reward(self, reward, action, info):
+        return reward * self.goal
+
+
+@refused("self.gain differs from one copy")
+class Individual(Rewarded):
+    def __init__(self):
+        super().__init__()
+        self.gain = np.random.default_rng().random()
+
+    def reward(self, reward, action, info):
+        return reward * self.gain  # here
+
+
+@refused("self.goal is changed in place, and has another name")
+class Aliased(Rewarded):
+    def reset_model(self):
+        self.start = np.zeros(2)
+        self.goal = self.start  # here
+        return super().reset_model()
+
+    def reward(self, reward, action, info):
+        if self.data.qpos[0] > 50:
+            self.goal += 1
+        return self.start[0]
+
+
+@refused("draws a random number")
+class Careless(Rewarded):
+    def reward(self, reward, action, info):
+        try:
+            return reward + (self.data.qpos[0] > 50 and self.np_random.normal())  # here
+        except:  # noqa: E722
+            return reward
+
+
+@refused("asks for the type")
+class Contained(Rewarded):
+    def reward(self, reward, action, info):
+        return reward + self.action_space.contains(action)  # here
+
+
+def counter():
+    count = 0
+
+    def next_count():  # here
+        nonlocal count
+        count += 1
+        return count
+
+    return next_count
+
+
+@refused("changes count")
+class Scheduled(Rewarded):
+    schedule = staticmethod(counter())
+
+    def reward(self, reward, action, info):
+        return reward + (self.schedule() > 10_000)

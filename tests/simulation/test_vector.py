@@ -75,7 +75,7 @@ def test_a_subclass_gives_what_gymnasium_gives(env, caplog):
 @pytest.mark.parametrize("env", traced_tasks.REFUSED)
 def test_what_cannot_be_traced_runs_in_gymnasium_and_its_line_is_named(env, caplog):
     task, reason = traced_tasks.REFUSED[env]
-    lines, first = inspect.getsourcelines(task)
+    lines, first = inspect.getsourcelines(traced_tasks.counter if task.__name__ == "Scheduled" else task)
     (line,) = (first + index for index, text in enumerate(lines) if text.endswith("# here\n"))
     traced_tasks.LOG.clear()
     envs = tp.make_vec(env, 2)
@@ -99,6 +99,13 @@ def test_seeds_masks_and_resets_without_a_seed():
     for arguments in {}, {"seed": [None, 7, None]}, {"options": {"reset_mask": np.array([0, 1, 1], bool)}}:
         assert_alike(ours.reset(**arguments), theirs.reset(**arguments))
         assert_alike(ours.step(np.ones((3, 3))), theirs.step(np.ones((3, 3))))
+
+
+def test_a_reset_takes_options():
+    ours, theirs = tp.make_vec("traced_tasks:Redraws-v0", 2), reference("traced_tasks:Redraws-v0", 2)
+    for envs in ours, theirs:
+        envs.reset(seed=0, options={"heading": 3.0})
+    assert_alike(ours.step(np.ones((2, 2)))[:4], theirs.step(np.ones((2, 2)))[:4])
 
 
 def test_gymnasiums_vector_wrappers_work_on_it():
@@ -160,7 +167,7 @@ def test_a_patched_class_is_traced_as_it_is_now(monkeypatch):
 
 def test_state_that_tracing_cannot_see_is_caught_by_the_comparison(caplog):
     class Secretive(traced_tasks.Rewarded):
-        def reward(self, reward, action, info, calls=[]):  # noqa: B006
+        def reward(self, reward, action, info, *, calls=[]):  # noqa: B006
             calls.append(0)
             return reward + len(calls)
 

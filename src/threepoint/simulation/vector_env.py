@@ -73,7 +73,7 @@ class LanesVectorEnv(VectorEnv[Any, Any, Any]):
             own = None if (each := seed[copy]) is None else int(each)
             if own is not None or self._draws[copy] is None:
                 self._draws[copy] = self._rules.starts.drawer(self._starts[copy], seeding.np_random(own)[0])
-            self._draws[copy](seed=own, options=options)
+            self._draws[copy](options)
         self._ended, self._is_reset = self._ended & ~chosen, True
         self._has_drawn &= bool(self._ended.any())
         observations, infos, *_ = self._advance(_NO_ACTIONS, chosen)

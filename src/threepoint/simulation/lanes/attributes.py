@@ -1,18 +1,18 @@
 """What a task keeps on `self`. A number there is a constant until the code is seen to change it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from threepoint.tracer.python import Untraceable
 from threepoint.tracer.python.expressions import Expression, Key, apply, same, variable
 from threepoint.tracer.python.paths import Outputs, decide
-from threepoint.tracer.python.sandbox import Sandbox
+from threepoint.tracer.python.places import place_of_attribute
 from threepoint.tracer.python.symbols import unwrap, wrap
-from threepoint.tracer.python.trees import Structure, Trees
+from threepoint.tracer.python.trees import ABSENT, Trees
 
-ABSENT = object()
 _FORM = "(form)"
-_MOST_FORMS = 8
+_MOST_FORMS = 24
 
 
 class Attributes:
@@ -21,60 +21,66 @@ class Attributes:
     A form is a structure. A last action may be None in one, and an array in another.
     """
 
-    def __init__(self, trees: Trees, sandbox: Sandbox, first: Mapping[str, Any]) -> None:
-        self._trees, self._sandbox = trees, sandbox
-        self.forms = {name: [trees.split(value)[0]] for name, value in first.items()}
+    def __init__(self, trees: Trees, kind: type, first: Mapping[str, Any]) -> None:
+        """`first` are those of a task that has never been reset."""
+        self._trees, self._kind = trees, kind
+        self.forms = {name: [trees.split(value, ("self", name))[0]] for name, value in first.items()}
         self.varying: dict[Key, None] = {}  # a set that keeps its order
         self._constants: dict[Key, Any] = {}
+        self._used: set[Key] = set()
+        self._in_episodes: dict[str, set[int]] = defaultdict(set)  # the forms that a step can meet
         self.note(first, first)
+        self._in_episodes.clear()
 
-    def knowledge(self) -> tuple[int, int]:
+    def knowledge(self) -> tuple[int, ...]:
         """Tracing is complete once it leaves this as it was."""
-        return sum(map(len, self.forms.values())), len(self.varying)
+        return len(self.varying), *(sum(map(len, each.values())) for each in (self.forms, self._in_episodes))
 
-    def note(self, values: Mapping[str, Any], names: Iterable[str]) -> Outputs:
+    def note(self, values: Mapping[str, Any], names: Iterable[str], vary: bool = False) -> Outputs:
         """The numbers and the forms of these attributes. It remembers those that differ from before."""
         outputs: Outputs = {}
         for name in names:
             structure, numbers = self._trees.split(values.get(name, ABSENT), ("self", name))
-            if name not in self.forms:
-                self.forms[name] = [self._trees.split(ABSENT)[0]]
-            if structure not in (forms := self.forms[name]):
+            if structure not in (forms := self.forms.setdefault(name, [self._trees.split(ABSENT)[0]])):
                 forms.append(structure)
                 self.varying["self", name, _FORM] = None
             if len(forms) > _MOST_FORMS:
-                raise self.refusal(name, "keeps changing in size or kind")
-            outputs["self", name, _FORM] = float(forms.index(structure))
+                raise self.refusal(name, "keeps growing, or is an object that cannot be traced")
+            outputs["self", name, _FORM] = float(form := forms.index(structure))
+            self._in_episodes[name].add(form)
             for key, number in numbers.items():
                 outputs[key] = term = unwrap(number)
-                if isinstance(term, Expression) or not same(term, self._constants.setdefault(key, number)):
+                is_constant = not (vary or isinstance(term, Expression))
+                if not (is_constant and same(term, self._constants.setdefault(key, number))):
                     self.varying[key] = None
         return outputs
 
-    def unchanged(self, names: Iterable[str]) -> Outputs:
+    def unchanged(self, names: set[str], resetting: bool) -> Outputs:
+        for name in names if resetting else ():
+            self._in_episodes[name].add(0)
         return {key: variable(*key) for key in self.varying if key[1] in names}
 
-    def symbolic(self, name: str) -> Any:
-        def number(key: Key, truth: bool) -> Any:
+    def symbolic(self, name: str, resetting: bool) -> Any:
+        def number(key: Key, is_boolean: bool) -> Any:
             if key not in self.varying:
+                self._used.add(key)
                 return self._constants[key]
-            return wrap(variable(*key) > 0 if truth else variable(*key))
+            return decide(variable(*key) > 0) if is_boolean else wrap(variable(*key))
 
-        *others, last = enumerate(self.forms[name])
+        *others, last = range(len(self.forms[name])) if resetting else sorted(self._in_episodes[name]) or [0]
         which = variable("self", name, _FORM)
-        _, form = next((each for each in others if decide(apply("equal", which, each[0]))), last)
-        return self._trees.join(form, number, ("self", name))
+        form = next((each for each in others if decide(apply("equal", which, each))), last)
+        return self._trees.join(self.forms[name][form], number, ("self", name))
 
-    def perturbed(self, name: str, form: Structure) -> Any:
-        """A real value that an earlier episode might have left."""
-
-        def number(key: Key, truth: bool) -> Any:
-            value = self._constants.get(key, 0.0)
-            return value if key not in self.varying else (not value) if truth else value + 3
-
-        return self._trees.join(form, number, ("self", name), real=True)
+    def differing(self, values: Mapping[str, Any]) -> str | None:
+        """An attribute that the code took for a constant, and that has another value among these."""
+        for name in sorted({key[1] for key in self._used} & values.keys()):
+            for key, number in self._trees.split(values[name], ("self", name))[1].items():
+                if key in self._used and key not in self.varying and not same(number, self._constants[key]):
+                    return str(name)
+        return None
 
     def refusal(
         self, name: str, fault: str = "outlives a reset, so episodes affect one another"
     ) -> Untraceable:
-        return Untraceable(f"self.{name} {fault}", self._sandbox.place_of_attribute(name))
+        return Untraceable(f"self.{name} {fault}", place_of_attribute(self._kind, name))

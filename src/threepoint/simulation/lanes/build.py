@@ -19,11 +19,12 @@ from threepoint.simulation.lanes.comparison import disagreement, solver_shortfal
 from threepoint.simulation.lanes.layout import TASK_FUNCTIONS, Layout, TaskCode
 from threepoint.simulation.lanes.policy_code import trace_policy
 from threepoint.simulation.lanes.rules import Rules, Unsupported, refuse_what_is_not_traced, trace
-from threepoint.simulation.lanes.starts import DrawnStarts, model_digest
+from threepoint.simulation.lanes.starts import model_digest
 from threepoint.simulation.lanes.task_code import trace_task
 from threepoint.tasks.messages import without_mujoco_warnings
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Library, Target, compile_program
+from threepoint.tracer.python import Untraceable
 from threepoint.user_code import describe, keeping_globals, prints_to_stderr, sources
 
 _loaded: dict[str, tuple[Library, dict[str, Any]]] = {}
@@ -40,7 +41,7 @@ def task_rules(task: Task, with_info: bool = False) -> Rules:
         if task.is_stock and key in _traced and _traced[key].still_holds():
             return _traced[key]
         rules = trace(task, with_info)
-        if task.is_stock and isinstance(rules.starts, DrawnStarts):  # real ones are bound to their task
+        if task.is_stock:
             _traced[key] = rules
     return rules
 
@@ -68,7 +69,7 @@ def task_code(task: Task, rules: Rules, target: Target) -> TaskCode:
         with _building, prints_to_stderr(), keeping_globals(), without_mujoco_warnings():
             key = model_digest(env.model), rules.digest, limits, origin, target
             library, facts = _code(key, build, *TASK_FUNCTIONS)
-    except Exception as error:
+    except (Untraceable, Exception) as error:
         raise Unsupported(f"compiling it raised {describe(error)}") from error
     if facts["obstacle"]:
         raise Unsupported(facts["obstacle"])

@@ -13,13 +13,14 @@ from gymnasium.wrappers import OrderEnforcing, PassiveEnvChecker, TimeLimit
 from threepoint.physics.readings import FIELDS
 from threepoint.physics.support import unsupported
 from threepoint.simulation.lanes.stand_ins import CHANGES, STATE
-from threepoint.simulation.lanes.starts import DrawnStarts, RealStarts, Starts
+from threepoint.simulation.lanes.starts import DrawnStarts, RealStarts, Starts, model_digest
 from threepoint.simulation.lanes.twin import Twin
+from threepoint.tasks.environment import make
 from threepoint.tasks.task import Task
-from threepoint.tracer.python import Untraceable, sandbox
+from threepoint.tracer.python import Untraceable
 from threepoint.tracer.python.expressions import Evaluator, Expression, Key, Term, digest, inputs, variable
 from threepoint.tracer.python.paths import Outputs
-from threepoint.tracer.python.trees import Forbidden
+from threepoint.tracer.python.places import origin, place_of
 from threepoint.user_code import keeping_globals, mujoco_callbacks, prints_to_stderr
 
 Groups = dict[str, list[Term]]
@@ -72,7 +73,7 @@ def refuse_what_is_not_traced(task: Task) -> None:
     while isinstance(layer, gymnasium.Wrapper):
         if type(layer) not in (TimeLimit, OrderEnforcing, PassiveEnvChecker):
             name = type(layer).__name__
-            raise Unsupported(f"{sandbox.place_of(type(layer))}: it is inside the wrapper {name}")
+            raise Unsupported(f"{place_of(type(layer))}: it is inside the wrapper {name}")
         layer = layer.env
     if not isinstance(layer, MujocoEnv):
         raise Unsupported("it is no MujocoEnv of Gymnasium's")
@@ -96,68 +97,81 @@ def time_limit(task: Task) -> float:
 
 def trace(task: Task, with_info: bool) -> Rules:
     """Raises Unsupported, whatever goes wrong."""
-    env: Any = task.env.unwrapped
     try:
         with prints_to_stderr(), keeping_globals():
-            task.reset(0)
-            twin = Twin(env, with_info)
-            return _rules(twin, task)
+            twin = Twin(make(task.id, task.arguments).unwrapped, with_info)
+            rules = _rules(twin, *twin.trace())
+            if not task.is_stock:
+                _refuse_unlike_copies(twin, make(task.id, task.arguments).unwrapped)
+            return rules
     except (Untraceable, Exception) as error:
-        place = sandbox.origin(error) or sandbox.place_of(type(env).step)
+        place = origin(error) or place_of(type(task.env.unwrapped).step)
         raise Unsupported(f"{place}: {_reason(error)}") from error
 
 
 def _reason(error: BaseException) -> str:
     if isinstance(error, ValueError) and "read-only" in str(error):
         return CHANGES
-    text = " ".join(str(error).split())[:200]
-    return text if isinstance(error, Untraceable) else f"tracing it raised {type(error).__name__}: {text}"
+    if isinstance(error, Untraceable):
+        return str(error)
+    text = ": ".join(filter(None, [type(error).__name__, " ".join(str(error).split())[:120]]))
+    return f"with symbols for numbers, it can raise {text}"
 
 
-def _rules(twin: Twin, task: Task) -> Rules:
-    real: RealStarts | None = None
-    known = None
-    while known != (known := twin.attributes.knowledge()):
-        reset = None if real else twin.sandbox.run(lambda: _traced_reset(twin))
-        if reset is None and real is None:
-            real = RealStarts(twin, task)
-        step = twin.sandbox.run(twin.step)
+def _refuse_unlike_copies(twin: Twin, other: Any) -> None:
+    """All lanes have one model and one set of constants."""
+    if name := twin.attributes.differing(vars(other)):
+        raise twin.attributes.refusal(name, "differs from one copy of the task to the next")
+    if model_digest(other.model) != model_digest(twin.env.model):
+        raise Untraceable("its model differs from one copy to the next", place_of(type(other).__init__))
+
+
+def _rules(twin: Twin, reset: Outputs, step: Outputs) -> Rules:
     if isinstance(substeps := step["substeps", 0], Expression):
         raise Untraceable("the number of MuJoCo's steps is known only when it runs")
-
-    info_keys = [
-        key for key in {**(reset or (real and real.sample) or {}), **step} if key[0] in ("has", "info")
-    ]
-    names = "ctrl", "observation", "reward", "terminated", "truncated"
-    stepped = _groups(step, names, info_keys)
+    if ("observation", 0) not in reset:
+        raise Untraceable("its reset has too many ifs", place_of(type(twin.env).reset_model))
+    info_keys = [key for key in reset | step if key[0] in ("has", "info")]
+    stepped = _groups(step, ("ctrl", "observation", "reward", "terminated", "truncated"), info_keys)
     kept = _keep(stepped, step)
-    if real:
-        outputs = real.choose([key for term in kept for key in inputs([term])], info_keys)
-        starts: Starts = real
-    else:
-        outputs, starts = reset or {}, DrawnStarts(*twin.plans)
-    started = _groups(outputs, (*STATE, "observation"), info_keys)
-    started["kept"] = [*map(_at_the_end(outputs), kept)]
 
-    for key in inputs(term for groups in (started, stepped) for terms in groups.values() for term in terms):
+    def started_by(outputs: Outputs) -> Groups:
+        return _groups(outputs, (*STATE, "observation"), info_keys) | {
+            "kept": [*map(_at_the_end(outputs), kept)]
+        }
+
+    started = started_by(reset)
+    for key in _inputs(_groups(reset, ["given"], []) | started):
         if key[0] == "self":
             raise twin.attributes.refusal(key[1])
-        if key[0] == "after" and key[1] not in (*FIELDS, *STATE):
-            raise Untraceable(f"the lanes have no data.{key[1]}", twin.physics.places.get(key[1]))
-    return Rules(started, stepped, int(substeps), starts, info_keys, twin.infos, twin.sandbox.still_holds)
+        if key[0] in ("before", "held"):
+            reason = f"its reset reads data.{key[1]} of the episode before"
+            raise Untraceable(reason, twin.physics.places.get(key[1]) or place_of(type(twin.env).reset))
+    if twin.plan is None or _missing_field(started):
+        needed = (key if key[0] == "self" else key[1:] for key in inputs(kept))
+        given = (key for key in reset if key[0] in (*STATE, "observation"))
+        keys = list(dict.fromkeys([*given, *needed, *info_keys]))
+        starts: Starts = RealStarts(twin, keys)
+        started = started_by({key: variable("start", index) for index, key in enumerate(keys)})
+    else:
+        starts = DrawnStarts(twin.plan)
+    if field := _missing_field(stepped):
+        raise Untraceable(f"the lanes have no data.{field}", twin.physics.places.get(field))
+
+    def still_holds() -> bool:
+        return twin.shared.are_unchanged() and not twin.attributes.differing(twin.own())
+
+    return Rules(started, stepped, int(substeps), starts, info_keys, twin.infos, still_holds)
 
 
-def _traced_reset(twin: Twin) -> Outputs | None:
-    """None where the real one must run, as for a loop that draws until it likes the result."""
-    try:
-        twin.plans.clear()
-        plain, given = twin.reset(None), twin.reset(Forbidden("it reads its seed or its options"))
-    except (Untraceable, Exception) as error:
-        if _reason(error) == CHANGES:
-            raise
-        return None
-    alike = plain.keys() == given.keys() and digest(plain.values()) == digest(map(given.get, plain))  # type: ignore[arg-type]
-    return plain if alike and len(twin.plans) == 1 else None
+def _inputs(groups: Groups) -> list[Key]:
+    return inputs(term for terms in groups.values() for term in terms)
+
+
+def _missing_field(groups: Groups) -> str | None:
+    return next(
+        (key[1] for key in _inputs(groups) if key[0] == "after" and key[1] not in (*FIELDS, *STATE)), None
+    )
 
 
 def _groups(outputs: Outputs, names: Iterable[str], info_keys: list[Key]) -> Groups:

@@ -1,14 +1,16 @@
-"""MuJoCo's model and data, and a random generator, as a task's code meets them while it is traced."""
+"""MuJoCo's model and data, as a task's code meets them while it is traced."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mujoco
 import numpy as np
 
-from threepoint.tracer.python import Untraceable, libraries, sandbox
+from threepoint.tracer.python import Untraceable
 from threepoint.tracer.python.expressions import Term, same, variable
-from threepoint.tracer.python.symbols import NUMBERS, lift, objects, terms_of, wrap
+from threepoint.tracer.python.places import caller
+from threepoint.tracer.python.symbols import NUMBERS, lift, terms_of, wrap
 from threepoint.tracer.python.trees import read_only
 
 CHANGES = "it changes MuJoCo's model or data"
@@ -51,20 +53,24 @@ class Physics:
         self._arrays: dict[str, Any] = {}
         self._settled: dict[str, list[Term]] = {}  # what MuJoCo was given
         self.time: Term = variable("held", "time", 0)
-        self.substeps, self._was_read = 0, False
+        self.substeps, self._was_read, self._was_reset = 0, False, False
+        self.given: list[Term] = []  # every state that a reset has run MuJoCo on
+        self.is_plain = True  # a reset sets the state, calls mj_forward, and only reads from there on
 
     def field(self, name: str) -> Any:
         if name == "time":
             return wrap(self.time)
         if not isinstance(real := getattr(self._data, name), np.ndarray):
-            raise Untraceable(f"the lanes have no data.{name}")
+            if not (self._resetting and isinstance(real, NUMBERS)):
+                raise Untraceable(f"the lanes have no data.{name}")
+            self.is_plain = False
+            return wrap(variable(self._stage, name, 0))
         if name not in self._arrays:
-            if self._resetting and self._stage == "before":
-                raise Untraceable(f"it reads data.{name} before mj_forward")
+            self.is_plain &= self._stage == "after"
             self._arrays[name] = lift(np.empty(real.shape))
             self._fill(name)
             if name not in self.places:
-                self.places[name] = sandbox.caller()
+                self.places[name] = caller()
         writable = name == "ctrl" or not real.size or (self._resetting and name in STATE)
         return self._arrays[name].view() if writable else read_only(self._arrays[name])
 
@@ -75,11 +81,16 @@ class Physics:
 
     def finish(self) -> dict[str, list[Term]]:
         """The controls of a step, or the state after a reset."""
-        if self._stage == "before":
-            raise Untraceable("it may return without having run MuJoCo")
+        if not (self._was_reset if self._resetting else self.substeps):
+            raise Untraceable(f"it may return without {'mj_resetData' if self._resetting else 'mj_step'}")
         for name, terms in self._settled.items():
             if not all(map(same, terms, terms_of(self._arrays[name]))):
-                raise Untraceable(f"it changes data.{name} after MuJoCo has run")
+                if not self._resetting:
+                    raise Untraceable(f"it changes data.{name} after MuJoCo has run")
+                self.is_plain = False
+        if self._resetting:
+            self.is_plain &= bool(self._settled) and not any(self._settled["ctrl"])
+            return {name: terms_of(self._arrays[name]) for name in (*STATE, "ctrl")}
         return self._settled
 
     def is_viewed_by(self, array: Any) -> bool:
@@ -92,14 +103,23 @@ class Physics:
             mujoco.mj_forward: self._forward,
             mujoco.mj_resetData: self._reset,
             mujoco.mj_rnePostConstraint: lambda *_: None,
-            mujoco.mj_name2id: lambda _, *arguments: mujoco.mj_name2id(self.model, *arguments),
-            mujoco.mj_id2name: lambda _, *arguments: mujoco.mj_id2name(self.model, *arguments),
+            **{
+                each: partial(self._look_up, each)
+                for each in (mujoco.mj_name2id, mujoco.mj_id2name, mujoco.mj_getTotalmass)
+            },
         }
+
+    def _look_up(self, function: Callable[..., Any], _: Any, *arguments: Any) -> Any:
+        return function(self.model, *arguments)
 
     def _step(self, _: Any, __: Any, nstep: int = 1) -> None:
         """Calls that follow one another with the same controls count as one."""
-        if self._resetting or (self.substeps and self._was_read):
-            raise Untraceable("the lanes step MuJoCo once in each step, and never in a reset")
+        if self._resetting:  # to let the robot settle
+            self.is_plain = False
+            self._forward()
+            return
+        if self.substeps and self._was_read:
+            raise Untraceable("the lanes step MuJoCo once in each step")
         if self.substeps:
             self.finish()
         self._settle("ctrl")
@@ -109,11 +129,11 @@ class Physics:
         self._was_read = False
 
     def _forward(self, *_: Any) -> None:
-        if not self._resetting or self._arrays.keys() - {*STATE, "ctrl", "act"}:
-            raise Untraceable("the lanes call mj_forward only at the end of a reset")
-        if not all(same(term, 0.0) for term in terms_of(self._arrays["ctrl"])):
-            raise Untraceable("it sets data.ctrl in a reset")
+        if not self._resetting:
+            raise Untraceable("the lanes call mj_forward only in a reset")
+        self.is_plain &= self._arrays.keys() <= {*STATE, "ctrl", "act"}
         self._settle(*STATE, "ctrl")
+        self.given += [term for terms in self._settled.values() for term in terms]
 
     def _settle(self, *given: str) -> None:
         self._settled = {name: terms_of(self.field(name)) for name in given}
@@ -124,7 +144,7 @@ class Physics:
     def _reset(self, *_: Any) -> None:
         if not self._resetting:
             raise Untraceable(CHANGES)
-        model, self._stage, self.time = self.model, "before", 0.0
+        model, self._stage, self.time, self._was_reset, self._settled = self.model, "blank", 0.0, True, {}
         empty = {"qvel": model.nv, "ctrl": model.nu, "act": 0}
         self._arrays = {name: lift(np.zeros(size)) for name, size in empty.items()}
         self._arrays["qpos"] = lift(model.qpos0)
@@ -161,36 +181,3 @@ class _Fields:
         if not isinstance(field := self._read(name), np.ndarray):
             raise Untraceable(CHANGES)
         field[...] = value
-
-
-class Draws:
-    """A generator whose numbers are the inputs "start". `plan` says how a real one gives them."""
-
-    def __init__(self, allowed: bool) -> None:
-        self.plan: list[str] = []  # the method that draws each
-        self._allowed = allowed
-
-    def random(self, size: Any = None) -> Any:
-        return self._draw("random", size)
-
-    def standard_normal(self, size: Any = None) -> Any:
-        return self._draw("standard_normal", size)
-
-    def uniform(self, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
-        low, high = (lift(objects(each)) for each in (low, high))
-        return low + (high - low) * self.random(np.broadcast(low, high).shape if size is None else size)
-
-    def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        loc, scale = (lift(objects(each)) for each in (loc, scale))
-        return loc + scale * self.standard_normal(np.broadcast(loc, scale).shape if size is None else size)
-
-    def __getattr__(self, name: str) -> Any:
-        raise Untraceable(libraries.RANDOM)
-
-    def _draw(self, method: str, size: Any) -> Any:
-        if not self._allowed:
-            raise Untraceable(f"{libraries.RANDOM} in step")
-        drawn, first = lift(np.empty(() if size is None else size)), len(self.plan)
-        drawn.flat = [wrap(variable("start", first + index)) for index in range(drawn.size)]
-        self.plan += [method] * drawn.size
-        return drawn[()]

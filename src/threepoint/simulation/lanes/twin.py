@@ -1,6 +1,7 @@
 """Calls a task's own `reset` and `step` on symbols, down every path."""
 
 import contextlib
+import inspect
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -8,19 +9,24 @@ from typing import Any
 import gymnasium
 import mujoco
 import numpy as np
+from gymnasium.envs.mujoco import MujocoEnv
 from gymnasium.envs.mujoco.mujoco_rendering import MujocoRenderer
 from gymnasium.envs.registration import EnvSpec
 
-from threepoint.simulation.lanes.attributes import ABSENT, Attributes
-from threepoint.simulation.lanes.stand_ins import Draws, Physics, ReadOnly
-from threepoint.tracer.python import Untraceable, libraries
-from threepoint.tracer.python.expressions import Key, is_truth, variable
-from threepoint.tracer.python.paths import Outputs, every_path
+from threepoint.simulation.lanes.attributes import Attributes
+from threepoint.simulation.lanes.draws import Draw, Draws
+from threepoint.simulation.lanes.stand_ins import Physics, ReadOnly
+from threepoint.tracer.python import Forbidden, Untraceable, libraries
+from threepoint.tracer.python.aliases import Aliases
+from threepoint.tracer.python.expressions import Key, digest, is_truth, variable
+from threepoint.tracer.python.paths import CUT, Outputs, every_path
+from threepoint.tracer.python.places import place_of
 from threepoint.tracer.python.sandbox import Sandbox
-from threepoint.tracer.python.symbols import lift, objects, terms_of, unwrap, wrap
-from threepoint.tracer.python.trees import Forbidden, Trees
+from threepoint.tracer.python.shared import Shared
+from threepoint.tracer.python.symbols import NUMBERS, Symbol, lift, objects, terms_of, unwrap, wrap
+from threepoint.tracer.python.trees import ABSENT, Trees
 
-_DECISIONS_IN_A_STEP, _DECISIONS_IN_A_RESET = 128, 16  # on one path; more are taken for an endless loop
+_DECISIONS_IN_A_STEP, _DECISIONS_IN_A_RESET = 128, 12  # on one path; more are taken for a loop
 _SEEDING = "_np_random", "_np_random_seed"
 
 
@@ -36,60 +42,101 @@ class _Unseeded(gymnasium.Env[Any, Any]):
 
 class Twin:
     def __init__(self, env: Any, with_info: bool) -> None:
+        """`env` has never been reset."""
         self.env, self._with_info = env, with_info
         self._trees = Trees(EnvSpec, gymnasium.Space, MujocoRenderer)
+        self._trees.aliases = Aliases()
         self.physics = Physics(env.data)
         functions = self.physics.functions()
-        fake = libraries.Module(mujoco, lambda member: functions.get(member, member))
+        fake = libraries.Module(
+            mujoco,
+            lambda member: (inspect.isbuiltin(member) and functions.get(member)) or _unless_function(member),
+        )
         stand_ins = (env.model, ReadOnly(env.model)), (env.data, self.physics.data()), (mujoco, fake)
         for original, replacement in (*stand_ins, *functions.items(), (env, env)):
             self._trees.stand_in(original, replacement)
-        own = tuple(base for base in type(env).__mro__ if base not in gymnasium.Env.__mro__)
-        self.sandbox = Sandbox(self._trees, own)
         members = {"__getattribute__": self._getter(), "__setattr__": self._setter()}
         self._class: Any = type(type(env).__name__, (type(env), _Unseeded), members)
-        self._trees.stand_in(ABSENT, ABSENT)
-        self.attributes = Attributes(self._trees, self.sandbox, self.own())
-        self._untouched: set[str] = set()
-        self.plans: set[tuple[str, ...]] = set()  # the draws of each path through the reset
+        self.shared = Shared(self._trees)
+        self._sandbox = Sandbox(self.shared)
+        self.attributes = Attributes(self._trees, type(env), self.own())
         self.infos: dict[Key, tuple[tuple[int, ...], bool]] = {}  # the shape, and whether it is boolean
+        self.plan: list[Draw] | None = None  # the reset's draws, unless the real reset must run
+        self._plans: list[list[Draw] | None] = []  # of each path
+        self._untouched: set[str] = set()
+        self._resetting = self._reads_options = False
+
+    def trace(self) -> tuple[Outputs, Outputs]:
+        """The outputs of `reset` and of `step`."""
+        return self._sandbox.run(self._trace)
+
+    def _trace(self) -> tuple[Outputs, Outputs]:
+        self.shared.reach(type(self.env))
+        reset, step = self._until_settled()
+        if not self._resets_alike(reset, seed=Forbidden("it uses its seed for more than np_random")):
+            raise Untraceable("its reset does more with a seed than without", place_of(type(self.env).reset))
+        try:
+            self._reads_options = not self._resets_alike(reset, options=Forbidden(""))
+        except (Untraceable, Exception):
+            self._reads_options = True
+        if self._reads_options:
+            reset, step = self._until_settled()
+        elif len(set(map(repr, self._plans))) == 1 and CUT not in reset:
+            self.plan = self._plans[0]
+        aliases, self._trees.aliases = self._trees.aliases, None
+        if aliases and (key := aliases.fault()):
+            raise self.attributes.refusal(str(key[1]), "is changed in place, and has another name too")
+        return reset, step
+
+    def _until_settled(self) -> tuple[Outputs, Outputs]:
+        known = None
+        while known != (known := self.attributes.knowledge()):
+            reset = self._every_reset()
+            step = every_path(partial(self._play, self._step, False), _DECISIONS_IN_A_STEP)
+        return reset, step
+
+    def _every_reset(self, seed: Any = None, options: Any = None) -> Outputs:
+        play = partial(self._play, partial(self._reset, seed, options), True)
+        return every_path(play, _DECISIONS_IN_A_RESET, may_cut=True)
+
+    def _resets_alike(self, plain: Outputs, **arguments: Any) -> bool:
+        if type(self.env).reset is MujocoEnv.reset and MujocoEnv.reset.__module__ == MujocoEnv.__module__:
+            return True  # it only seeds np_random
+        other = self._every_reset(**arguments)
+        return plain.keys() == other.keys() and digest(plain.values()) == digest(other[key] for key in plain)
 
     def own(self) -> dict[str, Any]:
         values = object.__getattribute__(self.env, "__dict__")
         return {name: value for name, value in values.items() if name not in _SEEDING}
 
-    def step(self) -> Outputs:
-        return every_path(partial(self._play, self._step, False), _DECISIONS_IN_A_STEP)
-
-    def reset(self, argument: Any) -> Outputs:
-        """`argument` is both the seed and the options."""
-        return every_path(partial(self._play, partial(self._reset, argument), True), _DECISIONS_IN_A_RESET)
-
     def _step(self) -> Outputs:
         action = [wrap(variable("action", index)) for index in range(self.env.action_space.shape[0])]
-        observation, *scalars, info = self.sandbox.watch(self.env.step, lift(objects(action)))
+        observation, *scalars, info = self._sandbox.watch(self.env.step, lift(objects(action)))
         named = zip(("reward", "terminated", "truncated"), scalars, strict=True)
         outputs = {(name, 0): unwrap(value) for name, value in named}
         return outputs | {("substeps", 0): self.physics.substeps} | self.describe(observation, info)
 
-    def _reset(self, argument: Any) -> Outputs:
-        outputs = self.describe(*self.sandbox.watch(self.env.reset, seed=argument, options=argument))
-        self.plans.add(tuple(self._class.draws.plan))
-        return outputs
+    def _reset(self, seed: Any, options: Any) -> Outputs:
+        return self.describe(*self._sandbox.watch(self.env.reset, seed=seed, options=options))
 
     def _play(self, call: Callable[[], Outputs], resetting: bool) -> Outputs:
-        self.physics.start(resetting)
-        self._class.draws = Draws(allowed=resetting)
+        physics, attributes = self.physics, self.attributes
+        physics.start(resetting)
+        self._resetting, self._class.draws, self._assigned = resetting, Draws(allowed=resetting), set[str]()
         with self._as_twin():
             outputs, own = call(), self.own()
-        touched = sorted((own.keys() | self.attributes.forms.keys()) - self._untouched)
-        outputs |= self.attributes.unchanged(self._untouched) | self.attributes.note(own, touched)
+        touched = sorted((own.keys() | attributes.forms.keys()) - self._untouched)
+        outputs |= attributes.unchanged(self._untouched, resetting) | attributes.note(own, touched)
+        if resetting and self._reads_options:  # which may give other values to all that it sets
+            attributes.note(own, sorted(self._assigned & set(touched)), vary=True)
         for name, value in own.items():
-            if isinstance(value, np.ndarray) and self.physics.is_viewed_by(value):
-                raise self.attributes.refusal(name, "is a view of data, and no copy")
-        for name, terms in self.physics.finish().items():
+            if isinstance(value, np.ndarray) and physics.is_viewed_by(value):
+                raise attributes.refusal(name, "is a view of data, and no copy")
+        for name, terms in (physics.finish() | {"given": physics.given, "time": [physics.time]}).items():
             outputs |= {(name, index): term for index, term in enumerate(terms)}
-        return outputs | {("time", 0): self.physics.time}
+        if resetting:
+            self._plans.append(self._class.draws.plan if physics.is_plain else None)
+        return outputs
 
     @contextlib.contextmanager
     def _as_twin(self) -> Iterator[None]:
@@ -109,7 +156,7 @@ class Twin:
         def get(env: Any, name: str) -> Any:
             for each in sorted(self._untouched) if name == "__dict__" else self._untouched & {name}:
                 self._untouched.remove(each)
-                if (value := self.attributes.symbolic(each)) is not ABSENT:
+                if (value := self.attributes.symbolic(each, self._resetting)) is not ABSENT:
                     object.__getattribute__(env, "__dict__")[each] = value
             return super(self._class, env).__getattribute__(name)
 
@@ -118,6 +165,7 @@ class Twin:
     def _setter(self) -> Callable[[Any, str, Any], None]:
         def put(env: Any, name: str, value: Any) -> None:
             self._untouched.discard(name)
+            self._assigned.add(name)
             super(self._class, env).__setattr__(name, value)
 
         return put
@@ -135,6 +183,8 @@ class Twin:
             if isinstance(value, Mapping):
                 outputs |= self._describe_info(value, key)
                 continue
+            if not all(isinstance(entry, (Symbol, *NUMBERS)) for entry in objects(value).flat):
+                raise Untraceable(f"info[{name!r}] is no number, and no array of numbers")
             terms, shape = terms_of(value), objects(value).shape
             known_shape, is_boolean = self.infos.get(key, (shape, True))
             if shape != known_shape:
@@ -142,3 +192,7 @@ class Twin:
             self.infos[key] = shape, is_boolean and all(map(is_truth, terms))
             outputs |= {("info", *key, index): term for index, term in enumerate(terms)}
         return outputs
+
+
+def _unless_function(member: Any) -> Any:
+    return Forbidden(f"the lanes have no mujoco.{member.__name__}") if inspect.isbuiltin(member) else member

@@ -5,16 +5,22 @@ import math
 import threading
 from collections.abc import Callable
 from functools import partial, reduce
+from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from threepoint.tracer.python import Untraceable
+from threepoint.tracer.python import Forbidden, Untraceable
 from threepoint.tracer.python.symbols import Symbol, cast, concrete, is_symbolic, lift, objects, select
 
 THREAD = "threepoint-tracer"  # in any other, a stand-in is its original
 RANDOM = "it draws a random number"
+_TYPE = "it asks for the type of a number"
+
+
+def is_tracing() -> bool:
+    return threading.current_thread().name == THREAD
 
 
 class Module:
@@ -23,7 +29,7 @@ class Module:
 
     def __getattr__(self, name: str) -> Any:
         member = getattr(self._module, name)
-        return self._substitute(member) if threading.current_thread().name == THREAD else member
+        return self._substitute(member) if is_tracing() else member
 
 
 def substitute(value: Any) -> Any:
@@ -40,16 +46,28 @@ def substitute(value: Any) -> Any:
         return _CASTS.get(value, value)
     if value in (builtins.min, builtins.max):
         return _while_tracing(value, _extreme)
+    if value is builtins.isinstance:
+        return _while_tracing(value, _is_instance)
     traced = {"numpy": _numpy, "math": _math}.get(home.partition(".")[0])
     return _while_tracing(value, traced) if traced else value
 
 
 def _while_tracing(original: Callable[..., Any], traced: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any, **options: Any) -> Any:
-        function = partial(traced, original) if threading.current_thread().name == THREAD else original
+        function = partial(traced, original) if is_tracing() else original
         return function(*arguments, **options)
 
     return call
+
+
+def _is_instance(function: Any, value: Any, kinds: Any) -> bool:
+    """A symbol may stand for any of several types."""
+    if not isinstance(value, Symbol):
+        return bool(value if isinstance(value, Forbidden) else function(value, kinds))
+    examples = (True, np.True_) if value.expression.is_truth else (1, 1.0, np.float32(1), np.float64(1))
+    if len(answers := {function(example, kinds) for example in examples}) > 1:
+        raise Untraceable(_TYPE)
+    return bool(answers.pop())
 
 
 def _draw(*_: Any, **__: Any) -> None:
@@ -58,6 +76,10 @@ def _draw(*_: Any, **__: Any) -> None:
 
 def _numpy(function: Any, *arguments: Any, **options: Any) -> Any:
     name, symbolic = function.__name__, is_symbolic(arguments)
+    if name in ("can_cast", "issubdtype") and np.dtype(object) == getattr(
+        arguments[0], "dtype", arguments[0]
+    ):
+        raise Untraceable(_TYPE)
     if symbolic and name not in ("concatenate", "stack", "hstack", "vstack", "column_stack", "block"):
         arguments = tuple(
             lift(objects(each)) if isinstance(each, list | tuple) and is_symbolic(each) else each
@@ -68,7 +90,7 @@ def _numpy(function: Any, *arguments: Any, **options: Any) -> Any:
     if not symbolic:
         try:
             return lift(function(*arguments, **options))
-        except (TypeError, AttributeError):  # it takes no array of objects
+        except (TypeError, AttributeError, IndexError):  # it takes no array of objects
             return lift(function(*concrete(arguments), **options))
     dtype = options.pop("dtype", None)
     if name in _OWN_FORMS:
@@ -96,6 +118,13 @@ def _finite(values: Any, nan: float = 0.0, posinf: float | None = None, neginf: 
     return select(np.isnan(values), nan, select(np.isinf(values), ends, values))
 
 
+def _interpolate(values: Any, places: Any, heights: Any) -> Any:
+    result = heights[0]
+    for (start, end), (low, high) in zip(pairwise(places), pairwise(heights), strict=True):
+        result = select(values >= start, low + (high - low) / (end - start) * (values - start), result)
+    return select(values >= places[-1], heights[-1], result)
+
+
 _OWN_FORMS: dict[str, Callable[..., Any]] = {
     "norm": _norm,
     "where": select,
@@ -104,6 +133,8 @@ _OWN_FORMS: dict[str, Callable[..., Any]] = {
     "nan_to_num": _finite,
     "round": lambda values, decimals=0: np.rint(values * 10**decimals) / 10**decimals,
     "count_nonzero": lambda values, axis=None: np.sum(values != 0, axis),
+    "nansum": lambda values, axis=None: np.sum(select(np.isnan(values), 0.0, values), axis),
+    "interp": _interpolate,
     "isscalar": lambda value: isinstance(value, Symbol),
 }
 
@@ -134,8 +165,6 @@ class _Cast(type):
         return cast(values[0], cls.original) if is_symbolic(values) else cls.original(*concrete(values))
 
     def __instancecheck__(cls, value: Any) -> bool:
-        if isinstance(value, Symbol):
-            raise Untraceable("it asks for the type of a number")
         return isinstance(value, cls.original)
 
 

@@ -20,12 +20,21 @@ def _quotient(dividend: Scalar, divisor: Scalar) -> Any:
     return dividend / Real(values.real_node(divisor))
 
 
+def _divmod(dividend: Any, divisor: Any) -> tuple[Any, Any]:
+    """As Python's. If the quotient was rounded up to a whole number, the exact, fused rest shows it."""
+    whole = functions.floor(_quotient(dividend, divisor))
+    rest: Any = values.unsigned_zero(values.unsigned_zero(dividend) - whole * divisor)
+    over = values.less(values.where(values.less(divisor, 0.0), -rest, rest), 0.0)
+    return values.where(over, whole - 1, whole), values.where(over, rest + divisor, rest)
+
+
 _OF_NUMBERS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
     "multiply": operator.mul,
     "divide": lambda x, y: _quotient(x, y) if values.is_zero(y) else x / y,
-    "floor_divide": lambda x, y: functions.floor(_quotient(x, y)),
+    "floor_divide": lambda x, y: _divmod(x, y)[0],
+    "remainder": lambda x, y: _divmod(x, y)[1],
     "negative": operator.neg,
     "absolute": abs,
     "floor": functions.floor,

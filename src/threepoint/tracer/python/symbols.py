@@ -1,5 +1,6 @@
 """A number and an array that record what is done with them."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -43,11 +44,13 @@ def is_symbolic(value: Any) -> bool:
 
 
 def lift(value: Any) -> Any:
-    """An array of floats becomes one into which symbols can be written."""
+    """An array of numbers becomes one into which symbols can be written."""
     if type(value) in (list, tuple):
         return type(value)(map(lift, value))
-    if type(value) is np.ndarray and value.dtype.kind in "fO":
-        return objects(value).view(Symbols)
+    if type(value) is np.ndarray and value.dtype.kind in "fbiuO":
+        lifted = objects(value).view(Symbols)
+        lifted.stored_as = np.dtype(float) if value.dtype == object else value.dtype
+        return lifted
     return value
 
 
@@ -55,7 +58,7 @@ def concrete(value: Any) -> Any:
     """The reverse of `lift`, for a value without symbols."""
     if type(value) in (list, tuple):
         return type(value)(map(concrete, value))
-    return np.array(value.tolist()) if isinstance(value, Symbols) else value
+    return np.array(value.tolist()).reshape(value.shape) if isinstance(value, Symbols) else value
 
 
 def elementwise(rule: Callable[..., Term], count: int) -> Any:
@@ -81,15 +84,22 @@ def cast(value: Any, dtype: Any) -> Any:
         return lift(concrete(value).astype(dtype))
     if dtype not in (np.bool_, np.int32, np.int64, np.float32, np.float64):
         raise Untraceable(f"it converts to {dtype}")
-    return lift(elementwise(convert, 1)(objects(value)))
+    if isinstance(result := lift(elementwise(convert, 1)(objects(value))), Symbols):
+        result.stored_as = dtype
+    return result
 
 
 def _ufunc(_: Any, ufunc: np.ufunc, method: str, *values: Any, out: Any = None, **options: Any) -> Any:
     # A sum always runs from left to right, as in the published runs.
-    if not is_symbolic(values) and (ufunc, method) != (np.add, "reduce"):
+    is_sum = (
+        (ufunc, method) == (np.add, "reduce") and values[0].stored_as.kind == "f"
+        if isinstance(values[0], Symbols)
+        else False
+    )
+    if not is_symbolic(values) and not is_sum:
         options.pop("dtype", None)
         result = lift(getattr(ufunc, method)(*concrete(values), **options))
-    elif ufunc is np.matmul:
+    elif ufunc is np.matmul and not all(map(_is_mask, values)):
         result = lift(np.matmul(*map(objects, values)))
     elif ufunc.__name__ not in RULES or method == "at" or options.get("where", True) is not True:
         raise Untraceable(f"the lanes have no np.{ufunc.__name__} of this form")
@@ -139,18 +149,47 @@ class Symbols(np.ndarray[Any, Any]):
 
     __array_ufunc__ = _ufunc
 
+    stored_as: np.dtype[Any]  # the type of the array that it stands for, to which a new entry is converted
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.stored_as = getattr(source, "stored_as", np.dtype(float))
+
     def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
         return cast(self, dtype)
 
     def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(_decided(key))
+        if (rest := _after_a_symbol(key)) is None:
+            return super().__getitem__(_decided(key))
+        chosen = math.nan  # for an index that is out of range
+        for place in range(len(self)):
+            chosen = select(_names(key, place, len(self)), self[place, *rest], chosen)
+        if isinstance(chosen, Symbols):
+            chosen.flags.writeable = False  # a change would not reach this array
+        return chosen
 
     def __setitem__(self, key: Any, value: Any) -> None:
+        if (rest := _after_a_symbol(key)) is not None:
+            for place in range(len(self)):
+                self[place, *rest] = select(_names(key, place, len(self)), value, self[place, *rest])
+            return
         if _is_mask(key) and key.shape == self.shape and not np.ndim(value):
             key, value = ..., select(key, value, self)
-        elif isinstance(value, np.ndarray) and value.size == 1:
+        if self.stored_as != np.float64:
+            value = cast(lift(objects([value])), self.stored_as)[0]
+        if isinstance(value, np.ndarray) and value.size == 1:
             value = value.item()  # or a cell would hold the whole array
         super().__setitem__(_decided(key), value)
+
+
+def _after_a_symbol(key: Any) -> tuple[Any, ...] | None:
+    """The other indices, if the first is known only when the code runs."""
+    first, *rest = key if isinstance(key, tuple) and key else (key,)
+    return tuple(rest) if isinstance(first, Symbol) else None
+
+
+def _names(key: Any, place: int, count: int) -> Any:
+    index = key[0] if isinstance(key, tuple) else key
+    return (index == place) | (index == place - count)
 
 
 def _is_mask(key: Any) -> bool:
@@ -159,4 +198,8 @@ def _is_mask(key: Any) -> bool:
 
 def _decided(key: Any) -> Any:
     """The size of a selection depends on its mask, so each entry of that is an `if`."""
+    if isinstance(key, tuple):
+        return tuple(map(_decided, key))
+    if isinstance(key, Symbols) and not is_symbolic(key):
+        return concrete(key).astype(bool if key.size and _is_mask(key) else int)
     return np.reshape([bool(entry) for entry in key.flat], key.shape) if _is_mask(key) else key

@@ -10,23 +10,31 @@ from threepoint.tracer.python import Untraceable
 from threepoint.tracer.python.expressions import Expression, apply, is_truth, where
 
 _COMPILED = (
-    *("subtract", "multiply", "divide", "floor_divide", "negative", "absolute", "floor", "clip", "sqrt"),
+    *(
+        "subtract",
+        "multiply",
+        "divide",
+        "floor_divide",
+        "remainder",
+        "negative",
+        "absolute",
+        "floor",
+        "clip",
+        "sqrt",
+    ),
     *("exp", "log", "sin", "cos", "tanh", "arctan2", "less", "less_equal", "equal"),
     *("logical_and", "logical_or", "logical_not"),
 )
 RULES: dict[str, Callable[..., Any]] = {name: partial(apply, name) for name in _COMPILED}
 _floor, _sqrt, _exp, _log, _angle = (RULES[name] for name in ("floor", "sqrt", "exp", "log", "arctan2"))
 _equal, _and, _or, _not = (RULES[name] for name in ("equal", "logical_and", "logical_or", "logical_not"))
+_remainder = RULES["remainder"]
 
 
 def _add(first: Any, second: Any) -> Any:
     if is_truth(first) and is_truth(second):
         raise Untraceable("it adds two truth values, which NumPy and Python do differently")
     return apply("add", first, second)
-
-
-def _remainder(value: Any, divisor: Any) -> Any:
-    return value - apply("floor_divide", value, divisor) * divisor
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -62,7 +70,9 @@ def _of_truths(rule: Callable[..., Any]) -> Callable[..., Any]:
 
 RULES |= {
     "add": _add,
-    "remainder": _remainder,
+    "fmod": lambda x, y: where(x < 0, -_remainder(-x, abs(y)), _remainder(x, abs(y))),
+    "logaddexp": lambda x, y: where(x > y, x, y) + _log(1 + _exp(-abs(x - y))),
+    "copysign": lambda x, y: where(y + apply("divide", 1.0, y) < 0, -abs(x), abs(x)),
     "power": _power,
     "float_power": _power,
     "rint": _rint,
