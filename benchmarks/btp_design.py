@@ -28,7 +28,10 @@ from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.study.schema import FIRST_TUNING_SEED
 from threepoint.study.settings import resolve_settings
-from threepoint.training.loop import Run, task_of
+from threepoint.training.inputs import Inputs
+from threepoint.training.run import Run
+from threepoint.training.start import task_of
+from threepoint.user_code.sources import Accesses
 
 RECORD = Path(__file__).parents[1] / "results/published/btp-design/runs.csv.gz"
 
@@ -79,7 +82,8 @@ def train_together(jobs):
         def train(job):
             try:
                 with tempfile.TemporaryDirectory() as folder:
-                    return Run(job, Path(folder), shared, lambda *_: None, job.identity()).complete()
+                    inputs = Inputs(job, None, Accesses())
+                    return Run(job, Path(folder), shared, lambda *_: None, job.as_dict(), inputs).complete()
             finally:
                 shared.leave()
 

@@ -1,4 +1,4 @@
-"""Time the lanes beside the MuJoCo engine, Gymnasium, EnvPool, mujoco.batch and MJX, on one core.
+"""Time the lanes beside MuJoCo's own stepping, Gymnasium, EnvPool, mujoco.batch and MJX, on one core.
 
     python benchmarks/engine.py [GAIT ...] [--target avx2] [--envpool-python PATH] [--mjx-python PATH]
 
@@ -8,54 +8,53 @@ the observations' statistics and the resets. Imports, compiling and a first turn
 
 lanes         Whole episodes through `Engine.run`, in batches of --episodes, with the lanes that idle at a
               batch's end. Another --target plays the same batches through its `LanesSimulator`.
-MuJoCo        Whole episodes through `Engine.run`, four at a time. The ratios are over this one.
+MuJoCo        The physics alone, in C: `mujoco.rollout` replays episodes. The ratios are over this one.
 Gymnasium     One environment from `gymnasium.make`, with the policy and the statistics in NumPy.
 EnvPool       --simulations environments on one thread and its own build of MuJoCo, and NumPy as above.
-mujoco.batch  --simulations on one thread, with all but the physics in NumPy. For Ant and Humanoid a force
-              sensor makes it compute the contact forces: in every substep, and so one substep earlier than
-              Gymnasium reads them.
-MJX           --simulations in one jitted and vmapped call for each step, in single precision, and NumPy as
-              above. Humanoid gets Newton's solver, since MJX lacks PGS.
+mujoco.batch  The physics alone, of --simulations on one thread, from states along the gait.
+MJX           The same in one jitted and vmapped call, in single precision. Humanoid gets Newton's solver.
 
-The last four carry their episodes on from turn to turn. EnvPool's are timed from their 100th step, so
-they earn less where a gait starts slowly. The last two begin at states spread over the gait's episodes, and
-their resets copy a stored start, which spares them `mj_forward`.
+EnvPool's episodes are timed from their 100th step, so they earn less where a gait starts slowly.
 MJX traces and compiles for minutes, so it is best given a run of its own, with `--rivals MJX`.
 """
 
 import argparse
 import contextlib
 import itertools
-import json
 import os
-import subprocess
 import sys
 import time
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-from reporting import checked, figure, gait, positive, print_heading, print_machine, print_row, spread
+from reporting import (
+    TARGETS,
+    InC,
+    Missing,
+    Theirs,
+    checked,
+    figure,
+    gait,
+    positive,
+    print_heading,
+    print_machine,
+    print_row,
+    spread,
+    visited,
+)
 from rivals import RIVALS
 
 from threepoint.errors import UserError
 from threepoint.runs.policy_file import load_policy
-from threepoint.simulation import LANES, MUJOCO
+from threepoint.simulation import LANES
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.lanes.build import task_code
 from threepoint.simulation.on_lanes import LanesSimulator
-from threepoint.tasks.locomotion import ANYTHING, rules_of
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Target
 
 ROBOTS = ("Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid", "Walker2d")
-# By the feature that the processor must have.
-TARGETS = {"avx2": Target("haswell", "", 4), "avx512f": Target("skylake-avx512", "", 8)}
-
-
-class Missing(Exception):
-    """A rival cannot play. The text says why."""
 
 
 class Ours:
@@ -73,83 +72,38 @@ class Ours:
         return took, sum(lengths), sum(episode.total for episode in episodes)
 
 
-class Theirs:
-    def __init__(self, name, python, stack):
-        command = [python or sys.executable, Path(__file__).with_name("rivals.py"), name]
-        self._process = stack.enter_context(
-            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        )
-
-    def ask(self, request):
-        with contextlib.suppress(BrokenPipeError):
-            print(json.dumps(request, default=np.ndarray.tolist), file=self._process.stdin, flush=True)
-        if not (line := self._process.stdout.readline()):
-            with contextlib.suppress(BrokenPipeError):
-                self._process.stdin.close()
-            raise Missing(f"its process ended with status {self._process.wait()}")
-        if "error" in (answer := json.loads(line)):
-            raise Missing(answer["error"])
-        return answer["result"]
-
-    turn = ask
-
-
-def states(task, rules, policy, seed):
-    """Along one of Gymnasium's episodes: qpos, qvel, the observation, the rewarded position and the step."""
-    env = task.env.unwrapped
-    observation, _ = task.env.reset(seed=seed)
-    data, masses = env.data, env.model.body_mass
-    for age in range(task.max_steps):
-        if rules.tracked == "mass centre":
-            position = data.xipos[:, 0] @ masses / masses.sum()
-        else:
-            position = data.qpos[0] if rules.tracked == "root" else data.xpos[rules.tracked, 0]
-        yield data.qpos.copy(), data.qvel.copy(), observation, position, age
-        observation, _, fell, *_ = task.env.step(task.action(policy.act(observation), policy.clip))
-        if fell:
-            return
-
-
-def describe(task, rules, policy, simulations):
+def describe(task, policy, simulations):
     """All that a rival needs to know."""
-    env, ((weights, bias),) = task.env.unwrapped, policy.layers
-    episodes = itertools.chain.from_iterable(states(task, rules, policy, seed) for seed in itertools.count())
-    visited = list(itertools.islice(episodes, task.max_steps))
+    ((weights, bias),) = policy.layers
+    episodes = (visited(task, policy, seed) for seed in itertools.count())
+    steps = list(itertools.islice(itertools.chain.from_iterable(episodes), task.max_steps))
+    states, actions = zip(*steps, strict=True)
+    statistics = {"obs_mean": policy.obs_mean, "obs_std": policy.obs_std, "low": task.low, "high": task.high}
     return {
         "id": task.id,
-        "model": env.fullpath,
-        "frame_skip": env.frame_skip,
-        "dt": env.dt,
-        "max_steps": task.max_steps,
-        "rules": asdict(rules),
+        "model": task.env.unwrapped.fullpath,
+        "frame_skip": task.env.unwrapped.frame_skip,
         "clip": policy.clip,
-        "starts": [next(states(task, rules, policy, seed)) for seed in range(simulations)],
-        "midway": [visited[index * len(visited) // simulations] for index in range(simulations)],
-        "arrays": {
-            "weights": weights,
-            "bias": bias,
-            "obs_mean": policy.obs_mean,
-            "obs_std": policy.obs_std,
-            "low": task.low,
-            "high": task.high,
-            "masses": env.model.body_mass,
-            "healthy": [rules.healthy_positions.get(index, ANYTHING) for index in range(env.model.nq)],
-        },
+        "copies": simulations,
+        "arrays": {"weights": weights, "bias": bias, "states": states, "actions": actions, **statistics},
     }
 
 
 def measure(robot, policy, rivals, options, notes):
     """The mean length of an episode, and for each contestant its seconds, steps and reward in each round."""
     task = Task(policy.env)
-    rules = rules_of(task.id, task.env.unwrapped)
-    with Engine(task, 1, MUJOCO) as mujoco, checked(Engine(task, 1, LANES), LANES) as lanes:
-        players = {"MuJoCo": Ours(mujoco.run, policy, 4), "lanes": Ours(lanes.run, policy, options.episodes)}
+    with checked(Engine(task, 1, LANES), LANES) as lanes:
+        rules = lanes.rules
+        players = {
+            "MuJoCo": InC(task, [policy] * 2, range(2)),
+            "lanes": Ours(lanes.run, policy, options.episodes),
+        }
         for name in options.target:
             simulator = LanesSimulator(task, rules, task_code(task, rules, TARGETS[name]))
             players[f"{TARGETS[name].lanes} lanes, {name}"] = Ours(simulator.run, policy, options.episodes)
         for player in players.values():
             player.turn(0)
-        description = describe(task, rules, policy, options.simulations)
+        description = describe(task, policy, options.simulations)
         for name, rival in rivals.items():
             try:
                 versions = rival.ask(description)
@@ -180,7 +134,7 @@ def print_tables(results, rounds):
         return turns[0] / turns[1]
 
     table(
-        f"Times the speed of the MuJoCo engine: the median of {rounds} rounds, and their range.",
+        f"Times the speed of MuJoCo's own stepping: the median of {rounds} rounds, and their range.",
         list(names)[1:],
         lambda own, reference: spread(step_time(reference) / step_time(own)),
     )
@@ -188,7 +142,7 @@ def print_tables(results, rounds):
     table(
         "The mean reward of a step, which shows whether they played the same gait.",
         names,
-        lambda own, _: figure(own[2].sum() / own[1].sum()),
+        lambda own, _: figure(own[2].sum() / own[1].sum()) if own[2].any() else "",
     )
     print_row("steps in an episode", *(f"{length:,.0f}" for length, _ in results.values()))
 

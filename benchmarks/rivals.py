@@ -1,9 +1,10 @@
-"""The simulators that engine.py sets beside ours. Each runs in a process of its own: `rivals.py NAME`.
+"""The simulators that are timed beside ours. Each runs in a process of its own: `rivals.py NAME`.
 
 It imports nothing of threepoint, so any environment's Python can run it. A line of JSON on the input either
 describes a task or gives the seconds of a turn, and each gets a line in answer.
 """
 
+import itertools
 import json
 import os
 import sys
@@ -60,7 +61,7 @@ class EnvPool(Rival):
         import envpool
 
         super().__init__(task)
-        self.pool = envpool.make_gymnasium(task.id, num_envs=len(task.midway), num_threads=1, seed=0)
+        self.pool = envpool.make_gymnasium(task.id, num_envs=task.copies, num_threads=1, seed=0)
         self.observations, _ = self.pool.reset()
         for _ in range(100):  # into the gait
             self.advance()
@@ -70,52 +71,49 @@ class EnvPool(Rival):
         return rewards[info["elapsed_step"] > 0]  # the others were resets
 
 
+class RandomSteps(Rival):
+    """Any vector environment, with uniformly random actions."""
+
+    def __init__(self, envs, space, copies):
+        actions = np.random.default_rng(0).uniform(space.low, space.high, (211, copies, *space.shape))
+        self.envs, self.actions = envs, itertools.cycle(actions.astype(np.float32))
+        envs.reset()
+        for _ in range(50):
+            self.advance()
+
+    def advance(self):
+        return self.envs.step(next(self.actions))[1]
+
+    def turn(self, seconds):
+        """The clock is read seldom, since a step of few copies takes hardly longer."""
+        started, steps, calls = time.process_time(), 0, 1
+        while (took := time.process_time() - started) < seconds or not steps:
+            steps, calls = steps + sum(len(self.advance()) for _ in range(calls)), calls + 1
+        return took, steps, 0.0
+
+
+class RandomEnvPool(RandomSteps):
+    packages = ("envpool",)
+
+    def __init__(self, task):
+        import envpool
+
+        pool = envpool.make_gymnasium(task.id, num_envs=task.copies, num_threads=1, seed=0)
+        super().__init__(pool, pool.action_space, task.copies)
+
+
 class PhysicsOnly(Rival):
-    """Adds a task's rules, in NumPy, to `qpos`, `qvel` and a `simulate` that returns MuJoCo's fields."""
+    """Each step starts from states along the gait, spread over its episodes."""
 
     def __init__(self, task):
         super().__init__(task)
-        self.rules, count = SimpleNamespace(**task.rules), len(task.midway)
-        self.fields = {
-            *self.rules.observed,
-            {"root": "qpos", "mass centre": "xipos"}.get(self.rules.tracked, "xpos"),
-        }
-        self.observations = np.empty((count, len(task.obs_mean)))
-        self.positions, self.ages, self.resets = np.empty(count), np.empty(count), 0
-        self.prepare(count)
-        for index, state in enumerate(task.midway):
-            self.load(index, state)
-
-    def load(self, index, state):
-        self.qpos[index], self.qvel[index], self.observations[index] = state[:3]
-        self.positions[index], self.ages[index] = state[3:]
+        self.places = np.arange(task.copies) * len(task.states) // task.copies
+        self.prepare(task.copies)
 
     def advance(self):
-        task, rules, actions = self.task, self.rules, self.act(self.observations)
-        fields = self.simulate(actions)
-        if rules.tracked == "mass centre":
-            positions = fields["xipos"][:, :, 0] @ task.masses / task.masses.sum()
-        else:
-            positions = self.qpos[:, 0] if rules.tracked == "root" else fields["xpos"][:, rules.tracked, 0]
-        healthy = ((self.qpos > task.healthy[:, 0]) & (self.qpos < task.healthy[:, 1])).all(axis=1)
-        healthy &= ((self.qvel > rules.healthy_speeds[0]) & (self.qvel < rules.healthy_speeds[1])).all(axis=1)
-        rewards = (
-            rules.forward_weight * (positions - self.positions) / task.dt + rules.healthy_reward * healthy
-        )
-        rewards -= rules.control_weight * np.square(actions).sum(axis=1)
-        if "cfrc_ext" in fields:
-            forces = fields["cfrc_ext"] = fields["cfrc_ext"].clip(*rules.contact_forces)
-            rewards -= (rules.contact_weight * np.square(forces).sum(axis=(1, 2))).clip(*rules.contact_costs)
-
-        limit = rules.observed_speed_limit
-        parts = [self.qpos[:, rules.hidden_positions :], self.qvel.clip(-limit, limit)]
-        parts += [fields[name][:, 6 if name == "qfrc_actuator" else 1 :] for name in rules.observed]
-        self.observations = np.hstack([part.reshape(len(part), -1) for part in parts])
-        self.positions[:], self.ages = positions, self.ages + 1
-        for index in np.flatnonzero((self.ages >= task.max_steps) | (~healthy & rules.terminates)):
-            self.resets += 1
-            self.load(index, task.starts[self.resets % len(task.starts)])
-        return rewards
+        self.places = (self.places + 1) % len(self.task.states)
+        self.simulate(*np.hsplit(self.task.states[self.places], [self.nq]), self.task.actions[self.places])
+        return np.zeros(len(self.places))
 
 
 class MujocoBatch(PhysicsOnly):
@@ -125,19 +123,14 @@ class MujocoBatch(PhysicsOnly):
         import mujoco
         from mujoco.batch import Batch
 
-        spec = mujoco.MjSpec.from_file(self.task.model)
-        if "cfrc_ext" in self.fields:  # a batch computes it only for a sensor that needs it
-            site = spec.bodies[1].add_site(name="sensed")
-            kind, place = mujoco.mjtSensor.mjSENS_FORCE, mujoco.mjtObj.mjOBJ_SITE
-            spec.add_sensor(type=kind, objtype=place, objname=site.name)
-        self.batch = Batch(spec.compile(), count, nthread=1)
-        self.qpos, self.qvel, self.ctrl = map(self.batch.bind, ("qpos", "qvel", "ctrl"))
-        self.bound = {name: self.batch.bind(name) for name in self.fields}
+        model = mujoco.MjModel.from_xml_path(self.task.model)
+        self.batch, self.nq = Batch(model, count, nthread=1), model.nq
+        self.fields = [*map(self.batch.bind, ("qpos", "qvel", "ctrl"))]
 
-    def simulate(self, actions):
-        self.ctrl[:] = actions
+    def simulate(self, *values):
+        for field, value in zip(self.fields, values, strict=True):
+            field[:] = value
         self.batch.step(nstep=self.task.frame_skip)
-        return dict(self.bound)
 
 
 class Mjx(PhysicsOnly):
@@ -157,21 +150,13 @@ class Mjx(PhysicsOnly):
         def step(qpos, qvel, warmstart, ctrl):
             data = blank.replace(qpos=qpos, qvel=qvel, qacc_warmstart=warmstart, ctrl=ctrl)
             data = jax.lax.fori_loop(0, self.task.frame_skip, lambda _, data: mjx.step(model, data), data)
-            if "cfrc_ext" in self.fields:
-                data = mjx.rne_postconstraint(model, data)
-            fields = {
-                name: getattr(data._impl if name in vars(data._impl) else data, name) for name in self.fields
-            }
-            return data.qpos, data.qvel, data.qacc_warmstart, fields
+            return data.qpos, data.qvel, data.qacc_warmstart
 
-        self.step, self.fetch = jax.jit(jax.vmap(step)), jax.device_get
-        sizes = source.nq, source.nv, source.nv
-        self.qpos, self.qvel, self.warmstart = (np.zeros((count, size), np.float32) for size in sizes)
+        self.step, self.fetch, self.nq = jax.jit(jax.vmap(step)), jax.device_get, source.nq
+        self.warmstart = np.zeros((count, source.nv), np.float32)
 
-    def simulate(self, actions):
-        stepped = self.step(self.qpos, self.qvel, self.warmstart, actions.astype(np.float32))
-        self.qpos[:], self.qvel[:], self.warmstart[:], fields = self.fetch(stepped)
-        return fields
+    def simulate(self, qpos, qvel, actions):
+        *_, self.warmstart = self.fetch(self.step(*map(np.float32, (qpos, qvel, self.warmstart, actions))))
 
 
 RIVALS = {"Gymnasium": Gymnasium, "EnvPool": EnvPool, "mujoco.batch": MujocoBatch, "MJX": Mjx}
@@ -184,7 +169,7 @@ def serve(kind):
         try:
             if isinstance(request, dict):
                 answer = {"result": ", ".join(f"{name} {version(name)}" for name in kind.packages)}
-                arrays = {name: np.array(values) for name, values in request.pop("arrays").items()}
+                arrays = {name: np.array(values) for name, values in request.pop("arrays", {}).items()}
                 rival = kind(SimpleNamespace(**request, **arrays))
             else:
                 answer = {"result": rival.turn(request)}
@@ -194,4 +179,4 @@ def serve(kind):
 
 
 if __name__ == "__main__":
-    serve(RIVALS[sys.argv[1]])
+    serve((RIVALS | {"EnvPool, at random": RandomEnvPool})[sys.argv[1]])

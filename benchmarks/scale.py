@@ -43,7 +43,7 @@ def fill(study, model):
             "episodes_to_threshold": counts[job.seed % len(counts)],
             "confirmed_return": job.settings["threshold"],
         }
-        (folder / "run.json").write_text(json.dumps(record | job.identity() | outcome))
+        (folder / "run.json").write_text(json.dumps(record | job.as_dict() | {"engine": "lanes"} | outcome))
 
 
 def main():
@@ -59,6 +59,7 @@ def main():
             launch = "threepoint.workflow.launch"
             results["plan", size] = measure(launch, "-n", "--config", *config)
             fill(plan_study(read_config([], config)), Path("model"))
+            results["status", size] = measure("threepoint.cli", "status", f"results/s{size}")
             results["plan again and gather", size] = measure(launch, "gather", "--config", *config)
             results["plan again, and run the notebooks", size] = measure(launch, "--config", *config)
     print(f"| | {runs:,} runs | {10 * runs:,} runs | ratio |\n|---|--:|--:|--:|")

@@ -7,9 +7,8 @@ wall's clock, and includes making the task, the method, evaluation, checkpoints 
 and compiling are left out: a run that did either is made again. Steps include those of evaluation.
 
 memory   The peak of a `threepoint train` process, with an empty cache of compiled code and then a full one.
-gain     SMTP and ARS V2-t. After each run, MuJoCo plays a random sample of that run's episodes, with the same
-         policies and seeds, so short episodes weigh alike on both sides. Its time is simulation alone, which
-         understates the gain.
+gain     SMTP, ARS and NG-lin. After each run, MuJoCo replays a random sample of that run's episodes, so short
+         episodes weigh alike on both sides. Its time is the physics alone, in C.
 threads  The same runs on two threads and on one, and a trained gait in the batch of one SMTP iteration.
 shares   For each method, the part of the first --seconds of a run that is spent in `Engine.run`.
 """
@@ -25,19 +24,20 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from reporting import checked, figure, gait, positive, print_heading, print_machine, print_row, spread
+from reporting import InC, checked, figure, gait, positive, print_heading, print_machine, print_row, spread
 
 from threepoint.errors import UserError
 from threepoint.methods import METHODS
+from threepoint.methods.settings import settings_object
 from threepoint.runs.job import Job
-from threepoint.simulation import LANES, MUJOCO
+from threepoint.simulation import LANES
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch
 from threepoint.simulation.lanes.build import policy_code
 from threepoint.study import defaults
 from threepoint.study.settings import resolve_settings
 from threepoint.tasks.task import Task
-from threepoint.training import loop
+from threepoint.training import start
 
 # Episodes. Each takes a few seconds.
 BUDGETS = {"Swimmer": 1000, "Hopper": 2000, "HalfCheetah": 1300, "Ant": 240, "Humanoid": 1400}
@@ -79,23 +79,23 @@ def job_for(robot, method, budget, seed=0):
     """The budget is raised to one iteration."""
     env = f"{robot}-v5"
     repeats, settings = defaults.repeats(env, method), resolve_settings(env, method, {})
-    width = METHODS[method].width(Job(env, method, repeats, seed, settings, 1).method_settings(), repeats)
+    width = METHODS[method].width(settings_object(method, settings), repeats)
     return Job(env, method, repeats, seed, settings, max(round(budget), width), engine=LANES)
 
 
 def metered(job, threads=1, seconds=np.inf):
     """A run that outlasts `seconds` is stopped as Ctrl-C would stop it, once it has trained at all."""
 
-    def watch(episodes, *_):
-        if episodes and time.perf_counter() - started > seconds:
+    def watch(counter, _):
+        if counter.episodes and time.perf_counter() - started > seconds:
             raise OutOfTime
 
     while True:
         meter, loaded = Meter(100 / job.budget, job.seed), code_loaded()
-        with tempfile.TemporaryDirectory() as folder, mock.patch.object(loop, "Engine", meter.engine):
+        with tempfile.TemporaryDirectory() as folder, mock.patch.object(start, "Engine", meter.engine):
             started = time.perf_counter()
             with contextlib.suppress(OutOfTime):
-                loop.train(job, Path(folder), threads, watch)
+                start.train(job, Path(folder), threads, watch)
             meter.seconds = time.perf_counter() - started
         if code_loaded() == loaded:
             return meter
@@ -111,12 +111,13 @@ def step_time(engine, policies, seeds):
     return (time.perf_counter() - started) / steps
 
 
-def replay(engine, sample, seed):
+def replay(task, sample, seed):
     """Seconds for a step of some of the sampled episodes."""
     shuffled = [sample[index] for index in np.random.default_rng(seed).permutation(len(sample))]
     policies, seeds, lengths = zip(*shuffled, strict=True)
     count = np.searchsorted(np.cumsum(lengths), SAMPLED_STEPS) + 1
-    return step_time(engine, policies[:count], seeds[:count])
+    seconds, steps, _ = InC(task, policies[:count], seeds[:count]).turn(0)
+    return seconds / steps
 
 
 def gain(options):
@@ -127,14 +128,13 @@ def gain(options):
         labels=2,
     )
     for robot in options.robots or BUDGETS:
-        with Engine(Task(f"{robot}-v5"), 1, MUJOCO) as mujoco:
-            step_time(mujoco, [gait(robot)], [0])
-            for method in PAIR:
+        with contextlib.closing(Task(f"{robot}-v5")) as task:
+            for method in (*PAIR, "ng-lin"):
                 rows = []
                 for seed in range(options.rounds):
                     job = job_for(robot, method, options.scale * BUDGETS[robot], seed)
                     run = metered(job)
-                    times = 1e6 * replay(mujoco, run.sample, seed), 1e6 * run.seconds / run.steps
+                    times = 1e6 * replay(task, run.sample, seed), 1e6 * run.seconds / run.steps
                     rows.append([run.steps / run.episodes, *times, run.simulating / run.seconds])
                 *medians, share = np.median(rows, axis=0)
                 gains = spread([theirs / ours for _, theirs, ours, _ in rows])

@@ -6,7 +6,7 @@ from support import small_job, stored, study_of
 
 from threepoint.methods import METHODS
 from threepoint.study.schema import Override, StudyFile
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *ROOT.glob("docs/*.md")]

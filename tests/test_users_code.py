@@ -184,13 +184,13 @@ def test_only_an_edit_that_could_change_a_run_stops_it(path, old, new, status, c
     assert train("run", "mine:Reading", episodes=30) == 0
     edit(path, old, new)
     assert train("run", "mine:Reading") == status
-    assert (f"{Path(path).name.removesuffix('.py')} has changed" in capfd.readouterr().err) == bool(status)
+    assert (f"{Path(path).name} has changed" in capfd.readouterr().err) == bool(status)
 
 
 def test_no_cell_mixes_two_versions_of_a_task(folder):
     study(folder, "envs: mine:Disc\nmethods: stp\nseeds: 0-1")
     edit("mine.py", "or 1.0", "or 100.0")
-    assert "mine has changed" in study(folder, "envs: mine:Disc\nmethods: stp\nseeds: 0-3", status=2)
+    assert "mine.py has changed" in study(folder, "envs: mine:Disc\nmethods: stp\nseeds: 0-3", status=2)
     record = Path("results/mine/runs/mine:Disc-v0/stp/k2/seed1/run.json")
     record.write_text(json.dumps(json.loads(record.read_text()) | {"sources": {"module mine": "other"}}))
     assert main(["table", "results/mine"]) == 2
@@ -214,3 +214,36 @@ def test_a_label_stays_text(label, folder):
             rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{results.latex()}\end{{document}}"
         )
         subprocess.run(["pdflatex", "-halt-on-error", "a.tex"], check=True, capture_output=True)
+
+
+def test_evaluate_tells_of_an_edited_task_and_refuses_one_whose_folder_is_gone(folder, capfd, monkeypatch):
+    Path("listed.py").write_text(
+        "import glob, gymnasium, mine\n"
+        "def make(folder):\n"
+        "    gain = sum(float(open(name).read()) for name in glob.glob(folder + '/*'))\n"
+        "    return gymnasium.wrappers.TransformReward(gymnasium.make('Pendulum-v1'), lambda r: gain * r)\n"
+        "gymnasium.register('Listed-v0', make)\n"
+    )
+    Path("gains").mkdir()
+    Path("gains/a.txt").write_text("2")
+    assert train("run", "listed:Listed", "--task-arg=folder=./gains", episodes=6) == 0
+    edit("gains/a.txt", "2", "3")
+    assert main(["evaluate", "run", "--episodes=1"]) == 0 and "a.txt has changed" in capfd.readouterr().err
+    shutil.rmtree("gains")
+    assert main(["evaluate", "run", "--episodes=1"]) == 2 and "a.txt in training" in capfd.readouterr().err
+
+
+def test_a_method_that_edits_a_stock_tasks_entry_is_named_in_the_policy(capfd):
+    Path("brief.py").write_text(
+        "import gymnasium\nfrom threepoint.methods import Smtp as Ours\n"
+        "gymnasium.registry['Pendulum-v1'].max_episode_steps = 7\n"
+    )
+    assert train("run", "Pendulum-v1", method="brief:Ours", episodes=6) == 0
+    assert main(["evaluate", "run", "--episodes=1"]) == 0 and "Mean length: 7 steps" in capfd.readouterr().out
+
+
+def test_pusher_has_no_threshold():
+    assert (
+        train("run", "Pusher-v5", episodes=6) == 0
+        and read_record(Path("run"))["settings"]["threshold"] is None
+    )

@@ -142,13 +142,13 @@ def _tune(options: argparse.Namespace) -> None:
         *(f"--configfile={file}" for file in files),
         *(f"--config={each}" for each in options.config + chosen),
     ]
-    launch(["tune", f"--cores={options.cores}", *["-n"] * options.dry_run, *flags])
+    launch(["tune", f"--cores={options.cores}", *["-n", "--quiet=all"] * options.dry_run, *flags])
 
 
 def _table(options: argparse.Namespace) -> None:
     from threepoint.workflow.summary import write_partial_tables
 
-    print(write_partial_tables(options.study))
+    print(write_partial_tables(study := _stored(str(options.study)), save=study == options.study))
 
 
 def _replay(options: argparse.Namespace) -> None:

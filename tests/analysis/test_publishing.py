@@ -18,7 +18,7 @@ from threepoint.runs import packed
 from threepoint.runs.record import read_record
 from threepoint.study.manifest import Study
 from threepoint.study.published import FOLDER, names
-from threepoint.training.loop import train
+from threepoint.training.start import train
 from threepoint.workflow.publish import committed_tables, publish, shipped_study
 
 PACKED = "run.json", "curve.csv", "policy.npz"

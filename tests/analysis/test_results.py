@@ -174,7 +174,7 @@ def test_a_curve_ends_where_its_runs_end(results):
     cut = curves[curves["episodes"] <= 200 + 100 * curves["seed"]]
     (axes,) = reward_figure(results.runs.query("env == 'Swimmer-v5' and method == 'stp'"), cut).axes
     line, *single_seeds, _ = axes.lines
-    assert [each.get_xdata()[-1] for each in (line, *single_seeds)] == [200, 300, 400, 500, 600, 700]
+    assert [each.get_xdata()[-1] for each in (line, *single_seeds)] == [400, 500, 600, 700]
 
 
 def test_one_wild_seed_sets_no_axis(results):

@@ -9,8 +9,8 @@ from support import small_job, study_of
 
 from threepoint.errors import UserError
 from threepoint.runs.record import read_curve
-from threepoint.training.loop import train
 from threepoint.training.seeds import evaluation_seeds
+from threepoint.training.start import train
 
 ENV, K, ITERATIONS = "Hopper2018-v0", 2, 10
 

@@ -11,7 +11,7 @@ from threepoint.simulation.counter import Counter, Shape
 from threepoint.simulation.episode import Episode, Trajectory
 from threepoint.simulation.moments import Moments
 from threepoint.training import run
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 HORIZON = 200
 FREQUENCIES = 2 * np.pi * np.array([1, 4, 16, 0]) / HORIZON  # the last input is constant

@@ -10,7 +10,7 @@ from threepoint.errors import UserError
 from threepoint.methods import METHODS, AskTellSearch, SearchSettings, own
 from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import read_curve
-from threepoint.training.loop import train
+from threepoint.training.start import train
 from threepoint.user_code import sources
 
 CART = "awkward_tasks:Cart-v0"

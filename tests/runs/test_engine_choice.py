@@ -7,7 +7,7 @@ from support import small_job, stop_after, study_of
 
 from threepoint.errors import UserError
 from threepoint.simulation.engine import Engine
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 JOB = small_job(budget=6)
 LONGER = replace(JOB, budget=12)
@@ -23,7 +23,7 @@ def lanes(monkeypatch):
             if name == "lanes":
                 self.name, self.obstacle = "mujoco" if self.blocked_by else "lanes", self.blocked_by
 
-    monkeypatch.setattr("threepoint.training.loop.Engine", Lanes)
+    monkeypatch.setattr("threepoint.training.start.Engine", Lanes)
     return Lanes
 
 

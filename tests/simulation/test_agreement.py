@@ -11,8 +11,8 @@ from threepoint.runs.policy_file import load_policy
 from threepoint.simulation.actor import Actor
 from threepoint.simulation.on_gymnasium import GymnasiumSimulator
 from threepoint.training.agreement import EPISODES, Agreement
-from threepoint.training.loop import train
 from threepoint.training.seeds import evaluation_seeds, streams
+from threepoint.training.start import train
 
 
 def test_chance_seldom_passes_for_a_difference_and_a_difference_is_found():

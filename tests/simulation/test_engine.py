@@ -114,7 +114,7 @@ def test_a_policy_of_another_task_never_reaches_the_compiled_loop():
 def test_a_plain_gymnasium_task_does_not_wait_for_the_compilers():
     script = """
         import sys
-        from threepoint.training.loop import Engine, Task
+        from threepoint.training.start import Engine, Task
         Engine(Task("Pendulum-v1"), name="lanes")
         print(sorted({"numba", "llvmlite", "gymnasium"} & sys.modules.keys()))
     """

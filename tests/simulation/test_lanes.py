@@ -24,7 +24,7 @@ from threepoint.simulation.lanes.task_code import trace_task
 from threepoint.simulation.on_lanes import LanesSimulator
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Library, Target, compile_program
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 TOLERANCE = 1e-8
 

@@ -83,7 +83,7 @@ def test_the_manuals_trainers_learn():
     exec(search, names := {})
     assert names["out"].returns.mean() > 200
     pytest.importorskip("stable_baselines3")
-    exec(ppo.replace("200_000", "12_000"), names)
+    exec(ppo.replace("200_000", "50_000"), names)
     act = partial(names["model"].predict, deterministic=True)
     scale = names["model"].get_env().normalize_obs
     trained, idle = (

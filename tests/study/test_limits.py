@@ -9,7 +9,7 @@ from support import stop_after, stored, study_of
 
 from threepoint.analysis.runs import gather
 from threepoint.study import limits
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 STUDY = """study: a
 envs: user_tasks:Slide-v0

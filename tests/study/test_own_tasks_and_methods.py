@@ -20,7 +20,7 @@ from threepoint.study.files import ConfigFile
 from threepoint.study.manifest import Study
 from threepoint.study.tuning import plan_tuning
 from threepoint.study.yaml_file import parse_document
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 ROWS = """study: a
 methods: smtp
@@ -192,7 +192,7 @@ def test_an_edited_method_is_never_taken_for_the_old_one():
     write_method(MINE.replace("0.2", "0.3"))
     with pytest.raises(UserError, match="ours has been edited since this run was planned"):
         train(job, folder)
-    with pytest.raises(UserError, match=f"ours has changed.*delete {folder.parents[1]}"):
+    with pytest.raises(UserError, match=f"ours.py has changed.*delete {folder.parents[1]}"):
         require_unedited(read_record(folder), folder)
     shutil.rmtree(folder.parents[1])
     assert study_of(text).cells[0].settings["step"] == 0.3

@@ -23,8 +23,8 @@ from threepoint.simulation.episode import Batch
 from threepoint.simulation.policy import Policy
 from threepoint.tasks import rehearsal
 from threepoint.tasks.task import Task
-from threepoint.training.loop import train
 from threepoint.training.process import outcome
+from threepoint.training.start import train
 
 
 def job_on(name, method="ars-v2t", budget=300, **settings):

@@ -7,7 +7,7 @@ import pytest
 from support import small_job
 
 from threepoint.cli import main
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,7 @@ from threepoint.tasks.task import Task
 PINNED = Path(__file__).with_name("bits.json")
 ROBOTS = ["Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid"]
 CASES = [robot + kind for robot in ROBOTS for kind in ("-v5", "2018-v0")]
-CASES += ["Walker2d-v5", "Swimmer-v5, with a noisy network"]
+CASES += ["Walker2d-v5", "Swimmer-v5, with a noisy network", "Humanoid2018-v0, from many starts"]
 
 # What MuJoCo works out from a model's file, or fills in where the file is silent.
 CONSTANTS = [
@@ -39,9 +39,9 @@ def digest(*arrays):
 
 
 def play(case):
-    env, _, network = case.partition(",")
+    env, count = case.partition(",")[0], 80 if "many" in case else 5
     policy, exploration = linear_policy(env, 0.003) if "Humanoid" in env else trained_gait(env), None
-    if network:
+    if "network" in case:
         random, exploration = np.random.default_rng(0), np.full(2, 0.3)
         layers = tuple(
             (random.normal(size=shape), random.normal(size=shape[0])) for shape in [(3, 8), (2, 3)]
@@ -51,7 +51,8 @@ def play(case):
         assert engine.name == "lanes", engine.obstacle
         model = engine.task.env.unwrapped.model
         # Four episodes or fewer would have code of their own compiled.
-        episode, *_ = engine.run(Batch([policy] * 5, range(5), exploration, record=True))
+        episode, *others = engine.run(Batch([policy] * count, range(count), exploration, record=True))
+    arrays = [array for each in others for array in each.trajectory if "many" in case]
     return {
         "revision": simulation.REVISION,
         "policy": digest(
@@ -59,7 +60,7 @@ def play(case):
         ),
         "libraries": f"MuJoCo {version('mujoco')}, Gymnasium {version('gymnasium')}, {platform.machine()}",
         "constants": digest(*(getattr(model, name) for name in CONSTANTS)),
-        "bits": [episode.length, episode.total.hex(), digest(*episode.trajectory, *episode.moments)],
+        "bits": [episode.length, episode.total.hex(), digest(*episode.trajectory, *episode.moments, *arrays)],
     }
 
 

@@ -12,7 +12,7 @@ from threepoint.methods import importance
 from threepoint.runs import checkpoint
 from threepoint.runs.lock import lock
 from threepoint.training import run as training
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 
 class Killed(BaseException):

@@ -13,7 +13,7 @@ import pytest
 from support import arithmetic, needs_trpo, outcome, pinned_job, small_job, write_pins
 
 from threepoint.methods import METHODS, smoothness
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 PINNED = Path(__file__).with_name("pinned.json")
 

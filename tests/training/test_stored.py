@@ -22,7 +22,7 @@ from threepoint.runs.job import Job
 from threepoint.runs.policy_file import load_policy
 from threepoint.runs.record import read_curve, read_record
 from threepoint.storage import pack_arrays
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 STORED = Path(__file__).with_name("stored")
 CURRENT = STORED / f"format-{checkpoint.FORMAT}"

@@ -14,7 +14,7 @@ from threepoint.simulation.engine import Engine
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.tasks.task import Task
 from threepoint.training.evaluation import Evaluator
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 
 def curve(folder):

@@ -10,9 +10,9 @@ import pytest
 from support import small_job, stored, study_of
 
 from threepoint.study import cost
-from threepoint.training.loop import train
+from threepoint.training.start import train
 from threepoint.workflow import batches
-from threepoint.workflow.batches import DONE, DONE_HERE, Batch, Run
+from threepoint.workflow.batches import DONE, DONE_HERE, Batch, PlannedRun
 
 BRITTLE = """
 import os
@@ -33,7 +33,7 @@ for way in ("raises", "dies", "exits"):
 
 def runs_of(text):
     runs = study_of(f"study: mine\n{text}").runs()
-    return [Run(folder, job, cost.core_seconds(job)) for folder, job in runs.items()]
+    return [PlannedRun(folder, job, cost.core_seconds(job)) for folder, job in runs.items()]
 
 
 def test_every_run_is_in_one_job_and_no_queued_job_is_brief():
@@ -93,7 +93,7 @@ def test_a_run_that_fails_in_any_way_spares_its_neighbours(tmp_path, monkeypatch
     good = [small_job(env="user_tasks:Slide-v0", seed=seed) for seed in range(5)]
     bad = [replace(good[0], env=f"brittle:{way}-v0") for way in ("raises", "dies", "exits")]
     jobs = [good[0], good[1], bad[0], good[2], bad[1], good[3], bad[2], good[4]]
-    batch = Batch([Run(Path(f"mine/runs/{job.env}/smtp/k2/seed{job.seed}"), job, 0) for job in jobs])
+    batch = Batch([PlannedRun(Path(f"mine/runs/{job.env}/smtp/k2/seed{job.seed}"), job, 0) for job in jobs])
     batch.save()
 
     path = os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])

@@ -16,7 +16,7 @@ from threepoint.study import published
 from threepoint.study.files import read_config
 from threepoint.study.plan import plan_study
 from threepoint.study.status import Status
-from threepoint.training.loop import train
+from threepoint.training.start import train
 
 
 @pytest.fixture(autouse=True)

@@ -51,4 +51,4 @@ def test_the_walkthrough(tmp_path, monkeypatch):
 
     Path("mine.py").write_text(Path("mine.py").read_text().replace("NaiveTBPSA", "TBPSA"))
     status, printed = run_module("snakemake", ["--cores", "2"], Path.cwd(), {})
-    assert status == 2 and "mine has changed" in printed
+    assert status == 2 and "mine.py has changed" in printed

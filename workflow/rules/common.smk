@@ -8,10 +8,10 @@ from importlib.metadata import version
 from threepoint.resources import ROOT
 from threepoint.study import cost
 from threepoint.workflow import rungs, stamps
-from threepoint.workflow.context import Context
+from threepoint.workflow.context import WorkflowPlan
 
 # The Snakefile of a folder from `threepoint init` names its own default study.
-PLAN = Context(config, lambda: workflow.cores, globals().get("DEFAULT_STUDY"))
+PLAN = WorkflowPlan(config, lambda: workflow.cores, globals().get("DEFAULT_STUDY"))
 STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
 
 # For the first page of `snakemake --report`.

@@ -6,6 +6,7 @@
 JOB = "{study}/jobs/{task}/{method}/k{k}/seed{seed}-{digest}"
 
 
+# `job` is `python -m threepoint.workflow`, as common.smk defines it.
 rule train:
     """The runs' records and checkpoints are undeclared, so that Snakemake never deletes them."""
     output:

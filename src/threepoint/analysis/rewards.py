@@ -15,7 +15,7 @@ from threepoint.analysis.runs import CELL
 from threepoint.study.presentation import PlotOptions
 
 _GRID_POINTS = 80
-_WILD = 3  # times the height of the medians
+_FEW = 10  # seeds
 _UNFINISHED: panels.Look = {"linestyle": ":"}
 # For each band, seaborn's estimator and error bar.
 _BANDS: dict[str, tuple[str, Any]] = {
@@ -44,7 +44,9 @@ def reward_figure(
     drawn, any_unfinished = set[str](), False
     with panels.sheet(runs["env"].nunique(), width=options.width, ax=ax) as (figure, grid):
         for axes, (env, task) in zip(grid, runs.groupby("env", sort=False), strict=True):
-            cells = panels.cells_at_main_repeats(task)
+            cells = panels.cells_at_main_repeats(
+                task[has_begun] if (has_begun := task.set_index(CELL).index.isin(by_cell)).any() else task
+            )
             keys = {method: (env, method, cell["repeats"].iloc[0]) for method, cell in cells.items()}
             seeds = {method: by_cell[key] for method, key in keys.items() if key in by_cell}
             for index, (method, curve) in enumerate(seeds.items()):
@@ -77,16 +79,17 @@ def reward_figure(
 def draw_returns(
     axes: Axes, curves: pd.DataFrame, against: str, look: panels.Look, band: str = "auto", log: bool = False
 ) -> None:
-    """The line and the band end where the first seed does. From there each other seed has a thin line.
+    """A mean ends where the first seed does, and a median where half of them have.
 
-    A line through the seeds that are left would mislead: those that stop first are those that succeed.
+    Until then a seed that has ended keeps its last value. Leaving it out would mislead: those that stop first
+    are those that succeed. Of few seeds, those that are left go on as thin lines.
     """
     counts, seeds = curves[against], [curve for _, curve in curves.groupby("seed")]
     first = (counts[counts > 0].min() if counts.any() else 1) if log else 0
-    shared = max(first, min(curve[against].iloc[-1] for curve in seeds))
+    (estimator, errorbar), ends = _BANDS[band], sorted(curve[against].iloc[-1] for curve in seeds)
+    shared = max(first, ends[(len(ends) - 1) // 2 if estimator == "median" else 0])
     grid = np.unique((np.geomspace if log else np.linspace)(first, shared, _GRID_POINTS))
     returns = np.array([np.interp(grid, curve[against], curve["eval_return"]) for curve in seeds])
-    estimator, errorbar = _BANDS[band]
     line = {"markeredgecolor": look["color"], "err_kws": {"alpha": 0.15, "linewidth": 0}, **look}
     sns.lineplot(
         x=np.tile(grid, len(seeds)),
@@ -99,7 +102,7 @@ def draw_returns(
     )
     thin = {"color": look["color"], "linestyle": look.get("linestyle", "-"), "linewidth": 0.5}
     for curve, start in zip(seeds, returns[:, -1], strict=True):
-        if len(rest := curve[curve[against] > shared]):
+        if len(rest := curve[curve[against] > shared]) and (len(seeds) <= _FEW or estimator == "mean"):
             axes.plot(
                 [shared, *rest[against]],
                 [start, *rest["eval_return"]],
@@ -109,18 +112,15 @@ def draw_returns(
 
 
 def leave_out_wild_seeds(axes: Axes, cells: Iterable[pd.DataFrame]) -> None:
-    """Fits the vertical axis to all seeds but those that stray far from what most seeds of any method do."""
-    ends = [cell.groupby("seed")["eval_return"].agg(["min", "max"]).dropna() for cell in cells]
-    if not (ends := [each for each in ends if len(each)]):
+    """Narrows the vertical axis to about what most seeds of any method do most of the time."""
+    seeds = [cell.dropna(subset="eval_return").groupby("seed")["eval_return"] for cell in cells]
+    if not (seeds := [each for each in seeds if each.ngroups]):
         return
-    low = min(each["min"].quantile(0.5, interpolation="higher") for each in ends)
-    high = max(each["max"].quantile(0.5, interpolation="lower") for each in ends)
-    every, reach = pd.concat(ends), _WILD * (high - low)
-    # Above, only what is far beyond the low end's size too: one seed alone may be the one that learns.
-    tame = (
-        every["min"][every["min"] >= low - reach].min(),
-        every["max"][every["max"] <= high + 30 * (reach + abs(low))].max(),
-    )
-    if reach and tame != (every["min"].min(), every["max"].max()):
-        axes.dataLim.intervaly = tame
+    low = min(np.minimum(each.first(), each.quantile(0.2)).quantile(0.5, "higher") for each in seeds)
+    high = max(each.max().quantile(0.5, "lower") for each in seeds)
+    (bottom, top), height = axes.dataLim.intervaly, high - low
+    bests = pd.concat(each.max() for each in seeds)
+    if height:  # above, only what is far beyond the low end's size too: one seed alone may learn
+        ceiling = bests[bests <= high + 100 * (height + abs(low))].max()
+        axes.dataLim.intervaly = max(bottom, low - height / 2), top if ceiling == bests.max() else ceiling
         axes.autoscale_view()

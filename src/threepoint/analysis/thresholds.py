@@ -17,8 +17,7 @@ _STATISTICS = ["episodes_mean", "episodes_median", "median_low", "median_high", 
 @cache
 def paper_table() -> pd.DataFrame:
     """The paper's counts as text, by task and method."""
-    published = pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
-    return published.set_index(published["task"] + "-v5")
+    return pd.read_csv(CONFIG / "published-episodes.csv", dtype=str)
 
 
 @cache

@@ -18,7 +18,7 @@ class _Methods(dict[str, type[Method]]):
     """It lists our methods. Asked for `my_module:MyMethod`, it loads the user's."""
 
     def __missing__(self, name: str) -> type[Method]:
-        if not own.is_own(name):
+        if not own.is_users(name):
             raise KeyError(name)
         return own.load(name).kind
 

@@ -15,7 +15,7 @@ class OwnMethod(NamedTuple):
     kind: type[Method]
 
 
-def is_own(name: object) -> bool:
+def is_users(name: object) -> bool:
     return ":" in str(name)
 
 

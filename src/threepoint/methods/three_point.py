@@ -80,7 +80,7 @@ class Stp(LinearSearch):
         self.learn(points, self.values(points, settings.common_seeds, incumbents=len(points) - 2))
 
     def learn(self, points: Array, values: Array) -> None:
-        self.optimiser.tell(-values)
+        self.optimiser.tell(-values)  # it minimises
 
     def policy(self) -> Policy:
         return self.policy_at(getattr(self.optimiser, getattr(self.settings, "evaluate", "z")))
@@ -93,5 +93,7 @@ class Stp(LinearSearch):
 
 
 class Smtp(Stp):
+    """Stp's code with a momentum. By default its policy is the moving average x, and not the incumbent z."""
+
     label = "SMTP"
     Settings = SmtpSettings

@@ -6,12 +6,13 @@ from typing import Any
 
 from threepoint.runs import upgrade
 from threepoint.runs.job import another_run
+from threepoint.user_code.sources import shown
 
 
 def edited(sources: Mapping[str, str]) -> list[str]:
     """The names of those modules and files."""
     changed = (name for name, digest in sources.items() if upgrade.current_digest(name) not in (None, digest))
-    return [name.partition(" ")[2] for name in changed]
+    return [shown(name) for name in changed]
 
 
 def require_unedited(stored: Mapping[str, Any], folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""A job: what identifies a run, and how far it should go."""
+"""What identifies one run, and how far it should go. A job of Snakemake's trains a `Batch` of these."""
 
 import hashlib
 import math

@@ -84,7 +84,7 @@ def study(stored: Content) -> Content:
 
 def policy(stored: Content) -> Content:
     return (
-        {"arguments": np.array("{}"), "fingerprint": np.array("")} | stored
+        {"arguments": np.array("{}"), "fingerprint": np.array(""), "sources": np.array("{}")} | stored
         if stored["format"] < 3
         else stored
     )

@@ -25,10 +25,12 @@ class Shape(NamedTuple):
     env: str
     observations: int
     actions: int
-    max_steps: int
+    max_steps: int  # of a long episode
 
 
 class Counter:
+    """It also draws the training seeds, and keeps the statistics that normalise observations."""
+
     _TALLIES = ("episodes", "env_steps", "perturbed_steps", "unstable", "unstable_streak", "with_gaps")
 
     def __init__(self, shape: Shape, simulate: Simulate, random: np.random.Generator, budget: float) -> None:

@@ -110,7 +110,7 @@ class Config:
 
     def _own_labels(self) -> dict[str, str]:
         """Of the user's methods, so that no analysis has to import them. Only a unique label is used."""
-        labels = {name: str(METHODS[name].label) for name in self._methods if own.is_own(name)}
+        labels = {name: str(METHODS[name].label) for name in self._methods if own.is_users(name)}
         taken = [*labels.values(), *self._methods, *(kind.label for kind in METHODS.values())]
         return {name: label for name, label in labels.items() if taken.count(label) == 1}
 

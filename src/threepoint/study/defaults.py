@@ -1,4 +1,4 @@
-"""The settings that a run has unless its user says otherwise. They all stand in config/."""
+"""The settings that a run has unless its user says otherwise. config/ has those that depend on the task."""
 
 from functools import cache
 from typing import Any
@@ -51,8 +51,10 @@ def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
     env, by_task = task.id, _file("methods.yaml").get(method, {})
     winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
     won = {winner["envs"]: winner["settings"] for winner in winners if winner["methods"] == method}
+    # Pusher's rewards are all negative, and it is registered with a threshold of 0.
+    registered = None if env.startswith("Pusher-v") else names.specification(env).reward_threshold
     blocks = [
-        ("tasks.yaml", {"threshold": names.specification(env).reward_threshold}),
+        ("tasks.yaml", {"threshold": registered}),
         ("tasks.yaml", _task(env)["settings"]),
         ("methods.yaml", by_task.get("all", {})),
         ("methods.yaml", by_task.get(env, by_task.get(_kin(env), {}))),

@@ -99,7 +99,7 @@ def cell_folder(study_folder: Path, env: str, name: str) -> Path:
 
 
 def _known(method: str) -> str:
-    if method not in METHODS and not own.is_own(method):
+    if method not in METHODS and not own.is_users(method):
         raise ValueError(unknown("method", method, METHODS))
     return method
 

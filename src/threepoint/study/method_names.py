@@ -16,7 +16,7 @@ def resolve_method(text: object, choices: Collection[str] = METHODS) -> str:
 
     A method of the user's, `my_module:MyMethod`, is spelt as Python spells it.
     """
-    if own.is_own(text):
+    if own.is_users(text):
         return own.load(str(text)).name
     if (name := plain_name(text)) in choices:
         return name

@@ -181,7 +181,7 @@ def _plan_search(cell_config: CellConfig, entries: dict[str, Entry], stored: Sto
         # As the user's own, so that the stored trials of another search are refused.
         drawn = [Entry(SETTINGS, key, value, entries[key].place) for key, value in values.items()]
         trial = replace(cell_config.merge(drawn), name=f"{cell_config.name}.{index:03d}")
-        cell = stored.resume(make_cell(trial, usual if usual in ks else ks[0]))
+        cell = stored.resume(make_cell(trial, min(ks, key=lambda k: abs(k - usual))))
         trials.append(replace(cell, seeds=sorted(cell_config["tuning_seeds"])))
     rules = cell_config["keep_until"] or 0, _final_seeds(cell_config), cell_config["widenings"] or 0
     return Search(cell_config.env, cell_config.name, spaces, trials, *rules)

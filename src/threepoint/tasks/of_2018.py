@@ -49,6 +49,8 @@ def _use_old_inertias(spec: mujoco.MjSpec) -> None:
 
 
 class _AlwaysPaid:
+    """Pays the alive bonus on the step that falls too."""
+
     _healthy_reward: float
 
     @property

@@ -40,6 +40,7 @@ class Recipe:
     arguments: dict[str, Any] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
     fingerprint: str | None = None
+    sources: dict[str, str] = field(default_factory=dict)  # what else the task read, with digests
 
     #: For each file that an argument named: its entry of `files`, what the argument said, and where it lay.
     origins: dict[str, tuple[Any, Path]] = field(default_factory=dict, compare=False)
@@ -66,7 +67,7 @@ class Recipe:
             return entry
 
         packed = _map_leaves(pack, dict(sorted(arguments.items())))
-        return cls(packed, files, fingerprint(env, arguments), origins)
+        return cls(packed, files, fingerprint(env, arguments), origins=origins)
 
     def without(self, outputs: Collection[Path]) -> "Recipe":
         """Less the files that the task has written, which would also unsettle the fingerprint."""
@@ -101,6 +102,7 @@ class Recipe:
         return {
             "arguments": np.array(typed_json.dumps(self.arguments)),
             "fingerprint": np.array(self.fingerprint or ""),
+            "sources": np.array(json.dumps(self.sources)),
             **{f"files/{name}": np.frombuffer(text, np.uint8) for name, text in self.files.items()},
         }
 
@@ -119,7 +121,9 @@ class Recipe:
             path = PurePosixPath(name)
             if path.is_absolute() or ".." in path.parts or len(path.parts) < 2 or str(path) != name:
                 raise ValueError(f"the file name {name!r} leads out of its folder")
-        return cls(arguments, files, str(arrays["fingerprint"]) or None)
+        return cls(
+            arguments, files, str(arrays["fingerprint"]) or None, dict(json.loads(str(arrays["sources"])))
+        )
 
 
 def _map_leaves(

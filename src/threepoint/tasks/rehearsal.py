@@ -41,7 +41,8 @@ def refuse_untrainable(task: Environment, clip: bool) -> None:
         if isinstance(layer, NormalizeObservation | NormalizeReward) and layer.update_running_mean:
             raise UserError(
                 f"{task.id} cannot be trained inside {type(layer).__name__}: the wrapper's statistics "
-                "outlive an episode, and are not stored with the policy. Remove it: we normalise already."
+                "outlive an episode, and are not stored with the policy. Remove it: the methods normalise "
+                "observations already, and need no scaled reward."
             )
         layer = layer.env
     unlimited = np.flatnonzero(~(task.low < task.high))

@@ -26,9 +26,9 @@ from threepoint.simulation.episode import Batch
 from threepoint.training.agreement import EPISODES, Agreement
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 from threepoint.training.inputs import Inputs
-from threepoint.training.loop import task_of
 from threepoint.training.run import Run
 from threepoint.training.seeds import evaluation_seeds, streams
+from threepoint.training.start import task_of
 from threepoint.user_code.sources import Accesses
 
 # Unless all is asked for, a run that took longer than this is replayed only so far.

@@ -1,6 +1,7 @@
 """What a run has taken from the user's modules and files, and which files it writes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,10 @@ class Inputs:
         """Before the task is made, since making it may write to its files or leave the working directory."""
         self._accesses, modules = accesses, names.modules_of(job.env, job.method)
         accesses.written.update(earlier["outputs"] if earlier else ())
-        self._modules = sources.of_modules(*modules)
+        self._modules, self._of_task = (
+            sources.of_modules(*modules),
+            sources.of_modules(*names.modules_of(job.env, "")),
+        )
         # From here on the modules are known by these digests, whatever the run had before.
         accesses.read |= {
             key: value for key, value in (earlier or {}).get("sources", {}).items() if _is_file(key)
@@ -44,7 +48,19 @@ class Inputs:
         return {"sources": digests, "outputs": sorted(written)}
 
     def recipe(self) -> Recipe:
-        return self._recipe.without(self._outputs())
+        """With the task's modules, and the files that the user's code read and that do not travel with it."""
+        carried = {
+            sources.name_of(each)
+            for _, main in self._recipe.origins.values()
+            for each in with_dependencies(main)
+        }
+        read = self.fields()["sources"] if self._of_task else {}
+        kept = {
+            key: digest
+            for key, digest in read.items()
+            if key in self._of_task or (_is_file(key) and key not in carried)
+        }
+        return replace(self._recipe.without(self._outputs()), sources=kept)
 
     def _outputs(self) -> set[Path]:
         return {self._accesses.folder / key.partition(" ")[2] for key in self._accesses.written}

@@ -46,4 +46,4 @@ def _fields(episode: Episode) -> list[Any]:
 def _episode(fields: list[Any]) -> Episode:
     episode: Any = Episode(*fields)
     path = episode.trajectory and Trajectory(*episode.trajectory)
-    return Episode(*fields)._replace(moments=Moments(*episode.moments), trajectory=path)
+    return episode._replace(moments=Moments(*episode.moments), trajectory=path)  # type: ignore[no-any-return]

@@ -19,7 +19,7 @@ def single_threaded_libraries() -> None:
 
 def train_with_progress(job: Job, folder: Path, threads: int, patience: float = 0) -> dict[str, Any]:
     """On a signal to stop, it saves the run and raises KeyboardInterrupt."""
-    from threepoint.training.loop import train
+    from threepoint.training.start import train
 
     def watch(counter: Counter, latest_return: float | None) -> None:
         if signals:  # raised here, since a handler's exception could fall between two halves of a checkpoint

@@ -18,10 +18,10 @@ from threepoint.runs import checkpoint
 from threepoint.runs.job import Job
 from threepoint.runs.provenance import provenance
 from threepoint.runs.record import write_run
+from threepoint.simulation.action_scaling import ActionScaling
 from threepoint.simulation.counter import BudgetSpent, Counter, Shape
 from threepoint.simulation.engine import Engine
 from threepoint.simulation.policy import Policy
-from threepoint.simulation.units import Units
 from threepoint.training.evaluation import Evaluator, is_due
 from threepoint.training.inputs import Inputs
 from threepoint.training.journal import Journal
@@ -48,8 +48,13 @@ class Run:
         task, settings, kind = engine.task, settings_object(job.method, job.settings), METHODS[job.method]
         directions, training, evaluation = streams(job.seed)
         shape = Shape(task.id, task.observations, task.actions, task.horizon)
-        self._task, self._units, self._is_users = task, Units(task, engine.run), own.is_own(job.method)
-        self.journal = Journal(self._units.run, self._after_episode)
+        self._task, self._scaling, self._is_users = (
+            task,
+            ActionScaling(task, engine.run),
+            own.is_users(job.method),
+        )
+        # Episodes go from the method through the counter, the journal and the scaling to the engine.
+        self.journal = Journal(self._scaling.run, self._after_episode)
         self.counter = Counter(
             shape, self.journal.simulate, np.random.default_rng(training), job.limit("episodes")
         )
@@ -72,7 +77,7 @@ class Run:
                 raise UserError(f"the first policy of {self.job.method} holds NaN or infinite values.")
             self._save()  # claims the folder, and finds a full disk before any work is done
             try:
-                stopped_by = self._train()
+                stopped_by = self._iterate_until_stopped()
                 self._save()
                 # This one is off the grid and stays out of the checkpoint, so that extending the run
                 # gives the same curve as a run that had the larger budget from the start.
@@ -87,12 +92,12 @@ class Run:
             )
         record = self._record(stopped_by)
         assert self.evaluator.kept is not None
-        policy = replace(self._units.for_task(self.evaluator.kept), recipe=self._inputs.recipe())
+        policy = replace(self._scaling.for_task(self.evaluator.kept), recipe=self._inputs.recipe())
         write_run(self.folder, record, self.evaluator.rows, policy)
         checkpoint.drop_previous(self.folder)
         return record
 
-    def _train(self) -> str:
+    def _iterate_until_stopped(self) -> str:
         job, counter, evaluator, idle = self.job, self.counter, self.evaluator, 0
         every = job.settings["curve_every"]
         while idle < _MOST_IDLE:

@@ -60,7 +60,7 @@ def import_module(name: str, owner: str) -> ModuleType:
         return sys.modules[name]
     sources.add_package(name)
     importlib.invalidate_caches()
-    folder, tasks, callbacks, threads = Path.cwd(), dict(gymnasium.registry), mujoco_callbacks(), _threads()
+    folder, tasks, callbacks, threads = Path.cwd(), _specs(), mujoco_callbacks(), _threads()
     # Cached bytecode would hide an edit that kept the file's size and came within the same second.
     before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
@@ -68,7 +68,7 @@ def import_module(name: str, owner: str) -> ModuleType:
             module = importlib.import_module(name)
         IMPORTED[name] = Imported(
             files,
-            {key for key, spec in gymnasium.registry.items() if tasks.get(key) is not spec},
+            {key for key, spec in _specs().items() if tasks.get(key) != spec},
             mujoco_callbacks() != callbacks,
             _threads() > threads,
             None if Path.cwd() == folder else Path.cwd(),
@@ -85,6 +85,11 @@ def import_module(name: str, owner: str) -> ModuleType:
         sys.dont_write_bytecode = before
         os.chdir(folder)
     return module
+
+
+def _specs() -> dict[str, tuple[int, str]]:
+    """A module may replace a task's entry, or edit it."""
+    return {key: (id(spec), repr(vars(spec))) for key, spec in gymnasium.registry.items()}
 
 
 def mujoco_callbacks() -> list[str]:

@@ -60,6 +60,13 @@ def current(source: str) -> str | None:
     return digest(file) if file and file.is_file() else None
 
 
+def shown(source: str) -> str:
+    """Its file, for a message."""
+    kind, _, name = source.partition(" ")
+    file = module_file(name) if kind != "file" else None
+    return name_of(file.absolute()).removeprefix("file ") if file else name
+
+
 def name_of(file: Path, folder: Path | None = None) -> str:
     folder = folder or Path.cwd()
     return f"file {file.relative_to(folder) if file.is_relative_to(folder) else file}"

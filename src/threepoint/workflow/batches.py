@@ -23,7 +23,7 @@ _SHORTEST_LOCAL_SECONDS = 10
 _SHORTEST_QUEUED_SECONDS, _QUEUED_SECONDS = 60, 300
 
 
-class Run(NamedTuple):
+class PlannedRun(NamedTuple):
     folder: Path  # STUDY/runs/TASK/METHOD/kK/seedS
     job: Job
     seconds: float  # the estimate of what is left to do
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 class Batch:
     """The runs of one job. Its list, log and marker share a name that says which runs they are."""
 
-    runs: Sequence[Run]
+    runs: Sequence[PlannedRun]
     ending: str = DONE
     earlier: int = 0  # jobs that had the same runs, one of which has been deleted since
 
@@ -72,10 +72,12 @@ class Batch:
         try:
             stored = dict(typed_json.loads(path.read_bytes()))
             check_format(stored.get("format"), FORMAT, path)
-            runs = [Run(Path(folder), Job.of(job), seconds) for folder, job, seconds in stored["runs"]]
+            runs = [PlannedRun(Path(folder), Job.of(job), seconds) for folder, job, seconds in stored["runs"]]
             return cls(runs, earlier=stored["earlier"])
         except (OSError, KeyError, TypeError, ValueError) as error:
-            raise UserError(f"cannot read the job's list {path} ({error}). Run the study again.") from None
+            raise UserError(
+                f"cannot read the job's list {path} ({error}). PlannedRun the study again."
+            ) from None
 
 
 def _span(values: Sequence[object]) -> str:
@@ -94,14 +96,14 @@ def finished_batches(study: Path) -> Iterator[Batch]:
             yield batch
 
 
-def for_this_machine(runs: Sequence[Run], cores: int) -> list[Batch]:
+def for_this_machine(runs: Sequence[PlannedRun], cores: int) -> list[Batch]:
     """Ever smaller batches, so that few jobs are started and the cores still finish together."""
     alone, short = _long_and_short(runs)
     smallest = min(_SHORTEST_LOCAL_SECONDS, Batch(short).seconds / cores)
     return alone + list(_fill(short, smallest, LONG_SECONDS, parts=3 * cores))
 
 
-def for_a_cluster(runs: Sequence[Run]) -> list[Batch]:
+def for_a_cluster(runs: Sequence[PlannedRun]) -> list[Batch]:
     """What would take less time than a wait in the queue is done where Snakemake runs."""
     alone, short = _long_and_short(runs)
     if not short:
@@ -114,14 +116,14 @@ def for_a_cluster(runs: Sequence[Run]) -> list[Batch]:
     return alone + batches
 
 
-def _long_and_short(runs: Sequence[Run]) -> tuple[list[Batch], list[Run]]:
+def _long_and_short(runs: Sequence[PlannedRun]) -> tuple[list[Batch], list[PlannedRun]]:
     alone = [Batch([run]) for run in runs if run.seconds >= LONG_SECONDS]
     return alone, [run for run in runs if run.seconds < LONG_SECONDS]
 
 
-def _fill(runs: Sequence[Run], smallest: float, largest: float, parts: int) -> Iterator[Batch]:
+def _fill(runs: Sequence[PlannedRun], smallest: float, largest: float, parts: int) -> Iterator[Batch]:
     """Each batch takes one of so many `parts` of what is left, and ends with a cell or a task if it can."""
-    left, taken, seconds = Batch(runs).seconds, list[Run](), 0.0
+    left, taken, seconds = Batch(runs).seconds, list[PlannedRun](), 0.0
     for _, group in groupby(runs, lambda run: run.folder.parent):
         cell = list(group)
         cell_seconds = Batch(cell).seconds

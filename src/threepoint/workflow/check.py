@@ -19,7 +19,7 @@ from threepoint.study.manifest import MAIN, Cell, Study
 from threepoint.study.presentation import pick
 from threepoint.training.audit import differing_conditions
 from threepoint.training.progress import duration
-from threepoint.workflow.batches import Batch, Run
+from threepoint.workflow.batches import Batch, PlannedRun
 from threepoint.workflow.monitor import Monitor
 
 LEVEL = 0.01
@@ -90,7 +90,7 @@ def _outcomes(cell: Cell, study: Path) -> dict[int, Outcome]:
 
 
 def _train(study: Study, cores: int) -> None:
-    runs = [Run(folder, job, 0.0) for folder, job in study.runs().items()]
+    runs = [PlannedRun(folder, job, 0.0) for folder, job in study.runs().items()]
 
     def job(first: int) -> None:
         (batch := Batch(runs[first::cores])).save()

@@ -14,10 +14,10 @@ from threepoint.runs.record import finished_record, stored_run
 from threepoint.study import cost
 from threepoint.tasks import names, without_opengl
 from threepoint.user_code.process import isolated
-from threepoint.workflow.batches import Run
+from threepoint.workflow.batches import PlannedRun
 
 
-def unfinished(runs: Mapping[Path, Job]) -> list[Run]:
+def unfinished(runs: Mapping[Path, Job]) -> list[PlannedRun]:
     """Refuses a stored run with other settings, or one whose code or data has been edited."""
     left = []
     for folder, job in runs.items():
@@ -27,11 +27,11 @@ def unfinished(runs: Mapping[Path, Job]) -> list[Run]:
         if not finished:
             resumes = stored and (folder / checkpoint.LATEST).exists()
             done = job.share_done(stored) if stored and resumes else 0
-            left.append(Run(folder, job, cost.core_seconds(job) * (1 - done)))
+            left.append(PlannedRun(folder, job, cost.core_seconds(job) * (1 - done)))
     return left
 
 
-def require_trainable(left: Sequence[Run], runs: Mapping[Path, Job]) -> None:
+def require_trainable(left: Sequence[PlannedRun], runs: Mapping[Path, Job]) -> None:
     """The methods of the runs that are `left` must be installed, and their tasks work as before."""
     for method in {run.job.method for run in left}:
         METHODS[method].check_installed()
@@ -54,7 +54,7 @@ def _adapts(job: Job) -> bool:
 def _try_task(job: Job, begun: Path | None) -> None:
     without_opengl()
     from threepoint.tasks.rehearsal import TaskCrashed
-    from threepoint.training.loop import require_same_task, task_of
+    from threepoint.training.start import require_same_task, task_of
 
     stored = begun and checkpoint.load(begun)
     with contextlib.closing(task_of(job)) as task, contextlib.suppress(TaskCrashed):

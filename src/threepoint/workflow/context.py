@@ -24,7 +24,7 @@ from threepoint.study.manifest import MANIFEST, RESULTS, Study, task_folder
 from threepoint.study.plan import plan_study
 from threepoint.study.tuning import Search, Tuning, plan_tuning, tuning_folder
 from threepoint.workflow import batches, checks, rungs, slurm, stamps
-from threepoint.workflow.batches import Batch, Run
+from threepoint.workflow.batches import Batch, PlannedRun
 from threepoint.workflow.call import Call
 from threepoint.workflow.monitor import Monitor, show_only_problems_of
 
@@ -50,9 +50,10 @@ def without_traceback(function: Callable[Arguments, Result]) -> Callable[Argumen
     return wrapper
 
 
-class Context:
-    """Snakemake deletes a job's outputs before it runs and when it fails, and records must survive both.
+class WorkflowPlan:
+    """The study and its training jobs, for one call of Snakemake.
 
+    Snakemake deletes a job's outputs before it runs and when it fails, and records must survive both.
     So a training job's only declared output is an empty marker, and the records say what is left to do.
     """
 
@@ -94,7 +95,7 @@ class Context:
     @cached_property
     @without_traceback
     def study_inputs(self) -> list[Any]:
-        """Of the rule `gather`. Checks every stored run, and says what the rest will cost."""
+        """The training jobs' markers, for `gather`. Checks the stored runs, and says what the rest cost."""
         if self.call.is_inside_a_job:
             return []
         study, runs = self.study, dict(itertools.starmap(limits.run_for, self.study.runs().items()))
@@ -120,7 +121,7 @@ class Context:
             self.in_use.append(self.tuning.folder)
             sys.stderr.writelines(f"{notice}\n" for notice in self.tuning.notices)
             seconds = sum(search.core_seconds() for search in searches.values())
-            self._announce(f"Tuning: {len(searches)} searches in all", seconds)
+            self._announce(f"Tuning: {len(searches)} search{'es' * (len(searches) > 1)} in all", seconds)
         return searches
 
     @without_traceback
@@ -143,8 +144,8 @@ class Context:
             write_whole({path: uuid.uuid4().bytes})  # Snakemake would overlook a file with the same content
         return ancient(str(path)) if is_current else str(path)
 
-    def _markers(self, folder: Path, runs: dict[Path, Job], left: list[Run], cores: int) -> list[str]:
-        """Of new jobs for the runs that are `left`, and of the jobs that have made the others."""
+    def _markers(self, folder: Path, runs: dict[Path, Job], left: list[PlannedRun], cores: int) -> list[str]:
+        """The markers of new jobs for the runs that are `left`, and of the jobs that have made the others."""
         shared_out = (
             batches.for_a_cluster(left) if self.call.on_cluster else batches.for_this_machine(left, cores)
         )

@@ -16,6 +16,7 @@ from rich.live import Live
 from rich.text import Text
 
 from threepoint import terminal
+from threepoint.runs.lock import is_held
 from threepoint.study.manifest import Study
 from threepoint.study.status import LOG, Status
 from threepoint.training.progress import Progress, duration
@@ -25,14 +26,14 @@ _MOST_CELLS, _MOST_FAILURES = 60, 5
 
 
 def show_status(folder: Path, watch: bool) -> None:
-    """With `watch`, until every run is done or has failed."""
+    """With `watch`, until nothing works on the study any more."""
     status, console = Status(Study.load(folder)).refresh(), terminal.console()
     with (
         Live(_report(status), console=console, auto_refresh=False, transient=True)
         if watch
         else nullcontext() as live
     ):
-        while live and (status.count("running") or status.count("waiting")):
+        while live and (status.count("running") or (status.count("waiting") and is_held(folder))):
             if not console.is_terminal:
                 print(_summary(status), flush=True)
             time.sleep(_WATCH_SECONDS if console.is_terminal else 5 * _WATCH_SECONDS)
@@ -56,7 +57,7 @@ def _report(status: Status) -> Group:
     failures = [f"{_title(folder)} failed: {cause}" for folder, cause in status.failures()]
     if (hidden := len(failures) - _MOST_FAILURES) > 0:
         failures[_MOST_FAILURES:] = [f"{hidden:,} more have failed; each says why in its {LOG}."]
-    header = "Task", "Method", "K", "Done", "Running", "Failed", "Reached", "Best return"
+    header = "Task", "Method", "K", "Done", "Running", "Failed", "Reached", "Best of any seed"
     return Group(terminal.table(header, rows), Text("\n".join(["", *failures, _summary(status)])))
 
 
@@ -64,11 +65,10 @@ def _summary(status: Status) -> str:
     text = f"{status.study.folder}: {_counts(status)}."
     if (seconds := status.seconds_left()) is not None:
         return f"{text} About {duration(seconds)} left."
-    return (
-        f"{text} The rest needs about {duration(status.seconds()[1])} on one core."
-        if status.count("waiting")
-        else text
-    )
+    if not status.count("waiting"):
+        return text
+    stopped = "" if is_held(status.study.folder) else " Nothing is training it."
+    return f"{text}{stopped} The rest needs about {duration(status.seconds()[1])} on one core."
 
 
 def _counts(status: Status) -> str:
@@ -119,6 +119,7 @@ class Monitor:
 
     def _watch(self) -> None:
         status, told, pause, most_running = self._status, set[str](), 1.0, 1
+        began: tuple[float, float] | None = None
         progress = Progress(status.study.folder.name, log_seconds=15, growth=1.3)
         while not self._stopping.wait(pause):
             started = time.thread_time()
@@ -132,6 +133,10 @@ class Monitor:
                 spent, left = status.seconds()
                 note = _counts(status) + ("" if left else "; making the tables and figures")
                 at_once = min(most_running, status.count("running") + status.count("waiting")) or 1
-                progress.show(spent / (spent + left) if left else 1.0, note, left / at_once if spent else 0)
+                # By the clock once there is work to go by, since a run's own seconds leave out its start.
+                began = began or (time.monotonic(), spent)
+                clock = (time.monotonic() - began[0]) / (spent - began[1]) if spent > began[1] else 0
+                pace = max(clock, 1 / at_once) if spent else 0
+                progress.show(spent / (spent + left) if left else 1.0, note, left * pace)
             pause = max(1.0, 30 * (time.thread_time() - started))  # a large study is looked at less often
         progress.close()

@@ -16,7 +16,10 @@ def outputs(folder: Path, is_study: bool) -> str:
     table, winners = (folder / "tables" / name for name in ("thresholds.csv", "winners.yaml"))
     lines = [overview(table)] if is_study and table.exists() and _is_current(table) else []
     if winners.exists():
-        lines += [winners.read_text(), f"To use them, add {winners} to a study's --configfile."]
+        lines += [
+            winners.read_text(),
+            f"To use them, add {winners} to the --configfile of a study with a new name.",
+        ]
     figures = [folder / "figures" / f"{name}.png" for name in ("reward-episodes", "trials")]
     lines += [f"Figure: {path}" for path in figures if path.exists()]
     if places := [f"{name}/" for name in ("tables", "figures", "reports") if (folder / name).is_dir()]:
@@ -35,7 +38,9 @@ def overview(thresholds: Path) -> str:
     with thresholds.open(encoding="utf-8") as file:
         cells = list(csv.DictReader(file))
     with_paper = any(cell["published"] for cell in cells)
-    header = ["Task", "Method", "K", "Best return", "Reached", "Median episodes", "Paper"][: 6 + with_paper]
+    header = ["Task", "Method", "K", "Mean best return", "Reached", "Median episodes", "Paper"][
+        : 6 + with_paper
+    ]
     rows = [_row(cell)[: len(header)] for cell in cells[:_MOST_ROWS]]
     if len(cells) > _MOST_ROWS:
         rows.append([f"and {len(cells) - _MOST_ROWS:,} more"])
@@ -62,7 +67,7 @@ def _row(cell: dict[str, str]) -> list[str]:
     return [cell["env"], cell["method"], cell["repeats"], best, reached, median, whole(cell["published"])]
 
 
-def write_partial_tables(folder: Path, brief: bool = False) -> str:
+def write_partial_tables(folder: Path, brief: bool = False, save: bool = True) -> str:
     """Tabulate the runs that have finished, with the others marked as missing."""
     from threepoint.analysis.runs import gather
     from threepoint.analysis.thresholds import threshold_table
@@ -73,6 +78,8 @@ def write_partial_tables(folder: Path, brief: bool = False) -> str:
     lines = [markdown(table)]
     if cut := limits.count_provisional(study.runs()):
         lines.append(limits.notice(cut))
+    if not save:
+        return "\n".join(lines)
     try:
         write_thresholds(table, folder)
         # The report is outdated now, and its absence has the workflow make the whole table again.

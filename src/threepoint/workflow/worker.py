@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+import threepoint.training.start  # noqa: F401 (every run needs it)
 from threepoint.errors import Failure, UserError
 from threepoint.runs.job import Job
 from threepoint.runs.provenance import provenance
@@ -25,11 +26,10 @@ from threepoint.simulation.policy import Policy
 from threepoint.study import defaults
 from threepoint.study.status import FAILURE, LOG
 from threepoint.tasks.task import Task
-from threepoint.training import loop  # noqa: F401 (every run needs it)
 from threepoint.training.process import outcome, single_threaded_libraries, train_with_progress
 from threepoint.user_code import sources
 from threepoint.user_code.process import GRACE_SECONDS, isolated, stop_with_parent
-from threepoint.workflow.batches import Batch, Run
+from threepoint.workflow.batches import Batch, PlannedRun
 
 _LINES_OF_A_FAILURE = 40
 _PATIENCE = 60  # seconds. A job may find the job of a killed workflow still saving its work
@@ -50,14 +50,14 @@ def train_batch(batch: Batch, threads: int) -> None:
         )
 
 
-def _train_alike(runs: Sequence[Run], threads: int, causes: list[str]) -> list[str]:
+def _train_alike(runs: Sequence[PlannedRun], threads: int, causes: list[str]) -> list[str]:
     """Adds the cause of each failure to `causes`."""
     if len(runs) > 1:
         _load_compiled_code(runs[0].job)
     for run in runs:
         start = _begin_log(log := run.folder / LOG)
         try:
-            result, libraries = isolated(partial(_train, run, threads))
+            result, libraries = isolated(partial(_train_and_log, run, threads))
         except (UserError, Failure) as error:
             with log.open("a") as file:
                 print(FAILURE + " ".join(str(error).split()), file=file)
@@ -80,7 +80,7 @@ def _load_compiled_code(job: Job) -> None:
             list(engine.run(episode.Batch([idle] * count, range(count))))
 
 
-def _train(run: Run, threads: int) -> tuple[str, list[str]]:
+def _train_and_log(run: PlannedRun, threads: int) -> tuple[str, list[str]]:
     """The run's outcome, and the libraries that it had to import."""
     with (run.folder / LOG).open("ab") as log:
         for descriptor in (1, 2):  # so that a C library's output goes there too
@@ -95,11 +95,11 @@ def _train(run: Run, threads: int) -> tuple[str, list[str]]:
     return result, [] if run.job.sources and os.environ != environment else libraries
 
 
-def _title(run: Run) -> str:
+def _title(run: PlannedRun) -> str:
     return " ".join(run.folder.parts[-4:])
 
 
-def _report_failure(run: Run, start: int, earlier: list[str]) -> str:
+def _report_failure(run: PlannedRun, start: int, earlier: list[str]) -> str:
     """Shows the end of its log, and returns the last line. A cause that was shown before gets only that."""
     lines = (run.folder / LOG).read_bytes()[start:].decode(errors="replace").splitlines()
     shown = lines[-1:] if lines[-1] in earlier else lines[-_LINES_OF_A_FAILURE:]

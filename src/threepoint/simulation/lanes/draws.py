@@ -16,7 +16,7 @@ class Draw(NamedTuple):
     """One call of a real generator's method."""
 
     method: str
-    count: int  # of the numbers that it gives
+    size: int  # of the numbers that it gives
     arguments: tuple[Any, ...] = ()
     options: dict[str, Any] | None = None
 
@@ -74,8 +74,8 @@ class Draws:
     def _draw(self, draw: Draw, shape: Any) -> Any:
         if not self._allowed:
             raise Untraceable(f"{libraries.RANDOM} in step")
-        drawn, first = lift(np.empty(shape)), sum(each.count for each in self.plan)
+        drawn, first = lift(np.empty(shape)), sum(each.size for each in self.plan)
         drawn.flat = [wrap(variable("start", first + index)) for index in range(drawn.size)]
         joins = draw.options is None and self.plan and self.plan[-1][::3] == (draw.method, None)
-        self.plan.append(draw._replace(count=drawn.size + (self.plan.pop().count if joins else 0)))
+        self.plan.append(draw._replace(size=drawn.size + (self.plan.pop().size if joins else 0)))
         return drawn[()]

@@ -34,7 +34,7 @@ class Starts:
 
 class DrawnStarts(Starts):
     def __init__(self, plan: list[Draw]) -> None:
-        edges = [0, *itertools.accumulate(draw.count for draw in plan)]
+        edges = [0, *itertools.accumulate(draw.size for draw in plan)]
         self._plan = list(zip(plan, itertools.starmap(slice, itertools.pairwise(edges)), strict=True))
         self.size = edges[-1]
 
@@ -49,7 +49,7 @@ class DrawnStarts(Starts):
                 if options is None:
                     method(None, np.float64, part)
                 else:
-                    part.flat = method(*arguments, **options)
+                    part[:] = np.ravel(method(*arguments, **options))
 
         return fill
 
@@ -71,7 +71,7 @@ class RealStarts(Starts):
         twin, env = self._twin, self._twin.env
         with self._lock:
             env.np_random = random
-            outputs = twin.describe(*env.reset(options=options)) | twin.attributes.note(
+            outputs: Any = twin.describe(*env.reset(options=options)) | twin.attributes.note(
                 twin.own(), self._names
             )
             fields = {name: np.ravel(getattr(env.data, name)).tolist() for name in self._fields}

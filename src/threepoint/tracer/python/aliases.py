@@ -22,7 +22,7 @@ class Aliases:
     def lent(self, key: Key, value: Any) -> None:
         self._lent.append((key, value, _content(value)))
 
-    def fault(self) -> Key | None:
+    def fault(self) -> Any:
         """Of an object that had two names at some time, and was changed in place at some time."""
         changed = {key for key, value, before in self._lent if not _alike(_content(value), before)}
         for names in self._found.values():

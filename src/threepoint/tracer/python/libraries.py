@@ -12,11 +12,20 @@ from typing import Any
 import numpy as np
 
 from threepoint.tracer.python import Forbidden, Untraceable
-from threepoint.tracer.python.symbols import Symbol, cast, concrete, is_symbolic, lift, objects, select
+from threepoint.tracer.python.symbols import (
+    Symbol,
+    Symbols,
+    cast,
+    concrete,
+    is_symbolic,
+    lift,
+    objects,
+    select,
+)
 
 THREAD = "threepoint-tracer"  # in any other, a stand-in is its original
 RANDOM = "it draws a random number"
-_TYPE = "it asks for the type of a number"
+TYPE = "it asks for the type of a number"
 
 
 def is_tracing() -> bool:
@@ -42,6 +51,8 @@ def substitute(value: Any) -> Any:
     home = getattr(value, "__module__", None) or type(getattr(value, "__self__", None)).__module__
     if home.startswith("numpy.random"):
         return _while_tracing(value, _draw)
+    if value is type:
+        return _while_tracing(value, _type_of)
     if isinstance(value, type):
         return _CASTS.get(value, value)
     if value in (builtins.min, builtins.max):
@@ -60,13 +71,19 @@ def _while_tracing(original: Callable[..., Any], traced: Callable[..., Any]) -> 
     return call
 
 
+def _type_of(function: Any, *arguments: Any) -> Any:
+    if isinstance(arguments[0], Symbol | Symbols):
+        raise Untraceable(TYPE)
+    return function(*arguments)
+
+
 def _is_instance(function: Any, value: Any, kinds: Any) -> bool:
     """A symbol may stand for any of several types."""
     if not isinstance(value, Symbol):
         return bool(value if isinstance(value, Forbidden) else function(value, kinds))
     examples = (True, np.True_) if value.expression.is_truth else (1, 1.0, np.float32(1), np.float64(1))
     if len(answers := {function(example, kinds) for example in examples}) > 1:
-        raise Untraceable(_TYPE)
+        raise Untraceable(TYPE)
     return bool(answers.pop())
 
 
@@ -79,7 +96,7 @@ def _numpy(function: Any, *arguments: Any, **options: Any) -> Any:
     if name in ("can_cast", "issubdtype") and np.dtype(object) == getattr(
         arguments[0], "dtype", arguments[0]
     ):
-        raise Untraceable(_TYPE)
+        raise Untraceable(TYPE)
     if symbolic and name not in ("concatenate", "stack", "hstack", "vstack", "column_stack", "block"):
         arguments = tuple(
             lift(objects(each)) if isinstance(each, list | tuple) and is_symbolic(each) else each

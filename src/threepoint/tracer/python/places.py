@@ -57,6 +57,8 @@ def origin(error: BaseException) -> str | None:
 def _innermost(frames: list[tuple[FrameType, int]]) -> str | None:
     """A line of the user's says more than one of an installed library that it called."""
     places = [
-        f"{frame.f_code.co_filename}, line {line}" for frame, line in frames if is_traced(module_of(frame))
+        f"{frame.f_code.co_filename}, line {line}"
+        for frame, line in frames
+        if is_traced(module_of(frame)) and frame.f_code.co_filename[-4:] != ".pyx"
     ]
     return next(reversed([place for place in places if "-packages/" not in place] or places), None)

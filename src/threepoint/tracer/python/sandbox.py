@@ -1,5 +1,6 @@
 """Runs code with stand-ins for the variables that it names, and stops it at any outside effect."""
 
+import dis
 import random
 import sys
 import threading
@@ -98,9 +99,24 @@ class Sandbox:
         code = frame.f_code
         if code.co_name == "sample" and module_of(frame).startswith("gymnasium.spaces"):
             raise Untraceable(libraries.RANDOM)
+        _refuse_tests_of_type(code)
         self._entered.add(code)
         for name, line in globals_of(code).items():
             self._shared.borrow(frame.f_globals, name, f"{code.co_filename}, line {line}")
+
+
+def _refuse_tests_of_type(code: CodeType) -> None:
+    """`x is True` and `x.dtype == ...` would get a symbol's answer. A flag on `self` is a real bool."""
+    steps = [*dis.get_instructions(code)]
+    for place, step in enumerate(steps):
+        if step.opname == "IS_OP" and steps[place - 1].opname == "LOAD_CONST":
+            is_test = isinstance(steps[place - 1].argval, bool) and steps[place - 2].opname != "LOAD_ATTR"
+        else:
+            is_test = step.argval == "dtype" and "COMPARE_OP" in (
+                each.opname for each in steps[place : place + 4]
+            )
+        if is_test and step.positions:
+            raise Untraceable(libraries.TYPE, f"{code.co_filename}, line {step.positions.lineno}")
 
 
 def _global_generator() -> object:

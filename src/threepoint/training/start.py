@@ -1,4 +1,4 @@
-"""Starts, resumes or extends a run in its folder."""
+"""Starts a run in its folder, or resumes the one that is there. The loop itself is in run.py."""
 
 import contextlib
 import logging
@@ -44,10 +44,10 @@ def train(
                 log.warning("%s.", complaint)
             inputs.add_task(task)
             with lock(folder, patience):
-                return _train(job, folder, task, inputs, threads, watch)
+                return _start_or_resume(job, folder, task, inputs, threads, watch)
 
 
-def _train(
+def _start_or_resume(
     job: Job, folder: Path, task: Task, inputs: Inputs, threads: int, watch: Watcher
 ) -> dict[str, Any]:
     if record := finished_record(folder, job):

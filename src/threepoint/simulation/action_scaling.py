@@ -8,7 +8,7 @@ from threepoint.simulation.policy import Policy
 from threepoint.tasks.task import Task
 
 
-class Units:
+class ActionScaling:
     """The change of units goes into a policy's last layer, so no engine and no policy file knows of it."""
 
     def __init__(self, task: Task, run: Callable[[Batch], Iterable[Episode]]) -> None:
