@@ -79,7 +79,8 @@ def test_the_replication_is_published_only_after_its_tuning(published):
     runs = pd.concat(published.runs.values())
     finished = runs[runs["status"] != "missing"]
     assert len(finished) and not untuned & set(map(tuple, finished[["env", "base_method"]].to_numpy()))
-    assert finished["seed"].max() < FIRST_TUNING_SEED
+    for name, runs in published.runs.items():
+        assert set(runs["seed"] >= FIRST_TUNING_SEED) == {name.startswith("search-")}, name
 
 
 def effective_step(settings):

@@ -53,7 +53,7 @@ class Branches(HopperEnv):
         elif not -0.02 <= self.data.joint("rooty").qpos[0] <= 0.02:
             reward -= max(action)
             info["tilted"] = True
-        for torque in action:
+        for torque in action[:2]:
             if torque > 0.5:
                 reward -= 0.1
         info["parts"] = {"height": height, "foot": self.data.geom("foot_geom").xpos.copy()}
@@ -369,7 +369,7 @@ class Aliased(Rewarded):
 
 
 @refused("draws a random number")
-class Careless(Rewarded):
+class Unguarded(Rewarded):
     def reward(self, reward, action, info):
         try:
             return reward + (self.data.qpos[0] > 50 and self.np_random.normal())  # here

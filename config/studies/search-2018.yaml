@@ -1,4 +1,5 @@
-# The search for the settings of STP and SMTP, on tuning seeds. docs/tuning.md says how the winners are chosen.
+# The search for the settings of STP and SMTP, on tuning seeds. A setting is ranked by the mean over its seeds of
+# the best return up to the paper's count in paper_episodes, capped at the threshold.
 # At twice the step STP tries SMTP's very points, so each run serves both.
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0, Humanoid2018-v0]

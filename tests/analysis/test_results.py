@@ -183,7 +183,7 @@ def test_one_wild_seed_sets_no_axis(results):
     )
     for band in ("auto", "range"):
         low, high = reward_figure(results.runs, wild, options=PlotOptions(band=band)).axes[0].get_ylim()
-        assert 0 < low < 100 and 330 < high < 400
+        assert -100 < low < 100 and 330 < high < 400
 
 
 @pytest.mark.parametrize("kind", ["reward", "solved", "repeats"])

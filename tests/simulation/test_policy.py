@@ -30,6 +30,7 @@ def test_the_file_holds_the_documented_arrays_and_formula(arrays, tmp_path):
             "clip",
             "arguments",
             "fingerprint",
+            "sources",
         }
         assert (file["format"], file["env"], file["clip"]) == (3, "Hopper-v5", True)
         observation = np.arange(11.0)

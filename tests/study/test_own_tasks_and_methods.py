@@ -190,7 +190,7 @@ def test_an_edited_method_is_never_taken_for_the_old_one():
     ((folder, job),) = study.runs().items()
     train(job, folder)
     write_method(MINE.replace("0.2", "0.3"))
-    with pytest.raises(UserError, match="ours has been edited since this run was planned"):
+    with pytest.raises(UserError, match=r"ours\.py has been edited since this run was planned"):
         train(job, folder)
     with pytest.raises(UserError, match=f"ours.py has changed.*delete {folder.parents[1]}"):
         require_unedited(read_record(folder), folder)

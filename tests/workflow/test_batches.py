@@ -84,7 +84,7 @@ def test_the_engine_sets_a_run_s_price_and_its_threads():
     ((_, job, _),) = runs_of("envs: humanoid\nmethods: smtp\nseeds: 0\nrepeats: 16\nepisodes: 1000000")
     lanes, mujoco = (replace(job, engine=engine) for engine in ("lanes", "mujoco"))
     assert cost.core_seconds(job) == cost.core_seconds(lanes) < cost.core_seconds(mujoco) / 4
-    assert [cost.local_threads(job, 0, cores=8) for job in (lanes, mujoco)] == [3, 8]
+    assert [cost.local_threads(job, 0, cores=8) for job in (lanes, mujoco)] == [3, 1]
 
 
 def test_a_run_that_fails_in_any_way_spares_its_neighbours(tmp_path, monkeypatch):

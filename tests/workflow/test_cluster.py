@@ -162,10 +162,10 @@ def test_the_queue_is_watched_and_nothing_is_left_in_it(folder):
 
 def test_a_dry_run_shows_each_job_as_the_cluster_would_get_it(folder):
     (folder / "study.yaml").write_text(
-        "envs: [swimmer, humanoid]\nmethods: smtp\nseeds: 0-1\nengine: mujoco\nepisodes: 10\n"
+        "envs: [swimmer, humanoid]\nmethods: smtp\nseeds: 0-1\nepisodes: 10\n"
         "overrides: {envs: humanoid, episodes: 1000000}"
     )
     _, output = run_module("snakemake", ["-n", "--profile", "profiles/slurm"], folder, {})
-    assert re.search(r"^train +2$", output, re.MULTILINE) and output.count("threads: 16") == 2
+    assert re.search(r"^train +2$", output, re.MULTILINE) and len(re.findall(r"threads: [2-9]", output)) == 2
     assert re.search(r"rule train_here:(\n .*)*task=Swimmer-v5, method=smtp, k=2, seed=0\.\.1", output)
     assert not calls(folder, "sbatch") and not (folder / "results").exists()

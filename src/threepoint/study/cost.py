@@ -11,6 +11,7 @@ from threepoint.study import defaults
 from threepoint.training.evaluation import CONFIRMATION_EPISODES
 
 _SETUP_SECONDS = 0.1  # making the task, and writing the records
+_PYTHON_SECONDS = 40e-6  # that Gymnasium and the policy add to a step
 _CLUSTER_JOB_SECONDS, _CLUSTER_THREADS = 2 * 3600, 16
 _EPISODES_FOR_A_THREAD = 16  # with fewer of a batch for itself, a thread gains nothing
 _LONGEST_MINUTES = 24 * 60  # what most queues allow; a retry resumes a run that needs longer
@@ -64,7 +65,8 @@ def _seconds(job: Job) -> tuple[float, float]:
     if every := job.settings["curve_every"]:
         curve_points = iterations / every
     evaluation = (curve_points * job.settings["curve_episodes"] + CONFIRMATION_EPISODES) * length
-    simulation = (training + evaluation) * defaults.seconds_per_step(job.env, _engine(job))
+    in_python = _PYTHON_SECONDS * (_engine(job) == MUJOCO)
+    simulation = (training + evaluation) * (defaults.seconds_per_step(job.env, _engine(job)) + in_python)
     # A method's own work is stated against MuJoCo's time, and a faster engine does not shorten it.
     learning = training * defaults.seconds_per_step(job.env, MUJOCO) * (METHODS[job.method].cost_factor - 1)
     return simulation, _SETUP_SECONDS + learning

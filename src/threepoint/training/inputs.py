@@ -27,8 +27,14 @@ class Inputs:
             key: value for key, value in (earlier or {}).get("sources", {}).items() if _is_file(key)
         }
         for effects in filter(None, map(IMPORTED.get, modules)):
-            accesses.read |= effects.files.read
-            accesses.written |= effects.files.written
+            # The import may have been made in another working directory.
+            there = effects.files.folder
+            here = {
+                key: sources.name_of(there / key.partition(" ")[2])
+                for key in {*effects.files.read, *effects.files.written}
+            }
+            accesses.read |= {here[key]: digest for key, digest in effects.files.read.items()}
+            accesses.written |= {here[key] for key in effects.files.written}
         files = (sources.module_file(key.partition(" ")[2]) for key in self._modules if not _is_file(key))
         self._known = {sources.name_of(file) for file in files if file}
         for file in named_files(job.env, job.task_arguments):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from threepoint.tracer.python import Untraceable
+from threepoint.tracer.python import Untraceable, unwatched
 from threepoint.tracer.python.expressions import Expression, Key, apply, same, variable
 from threepoint.tracer.python.paths import Outputs, decide
 from threepoint.tracer.python.places import place_of_attribute
@@ -33,7 +33,7 @@ class Attributes:
         self._in_episodes.clear()
 
     def knowledge(self) -> tuple[int, ...]:
-        """Tracing is complete once it leaves this as it was."""
+        """The varying numbers, the forms, and those that a step can meet. Tracing goes on while it grows."""
         return len(self.varying), *(sum(map(len, each.values())) for each in (self.forms, self._in_episodes))
 
     def note(self, values: Mapping[str, Any], names: Iterable[str], vary: bool = False) -> Outputs:
@@ -60,6 +60,7 @@ class Attributes:
             self._in_episodes[name].add(0)
         return {key: variable(*key) for key in self.varying if key[1] in names}
 
+    @unwatched
     def symbolic(self, name: str, resetting: bool) -> Any:
         def number(key: Key, is_boolean: bool) -> Any:
             if key not in self.varying:

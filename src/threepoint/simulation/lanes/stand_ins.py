@@ -7,7 +7,7 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from threepoint.tracer.python import Untraceable
+from threepoint.tracer.python import Untraceable, unwatched
 from threepoint.tracer.python.expressions import Term, same, variable
 from threepoint.tracer.python.places import caller
 from threepoint.tracer.python.symbols import NUMBERS, lift, terms_of, wrap
@@ -57,6 +57,7 @@ class Physics:
         self.given: list[Term] = []  # every state that a reset has run MuJoCo on
         self.is_plain = True  # a reset sets the state, calls mj_forward, and only reads from there on
 
+    @unwatched
     def field(self, name: str) -> Any:
         if name == "time":
             return wrap(self.time)
@@ -74,6 +75,7 @@ class Physics:
         writable = name == "ctrl" or not real.size or (self._resetting and name in STATE)
         return self._arrays[name].view() if writable else read_only(self._arrays[name])
 
+    @unwatched
     def _fill(self, name: str) -> None:
         """In place, as MuJoCo does: a slice that was not copied changes too."""
         array, group = self._arrays[name], "held" if name == "ctrl" else self._stage

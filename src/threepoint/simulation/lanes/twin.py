@@ -89,11 +89,12 @@ class Twin:
         return reset, step
 
     def _until_settled(self) -> tuple[Outputs, Outputs]:
-        known = None
-        while known != (known := self.attributes.knowledge()):
-            reset = self._every_reset()
+        while True:
+            before = self.attributes.knowledge()
+            reset, between = self._every_reset(), self.attributes.knowledge()
             step = every_path(partial(self._play, self._step, False), _DECISIONS_IN_A_STEP)
-        return reset, step
+            if self.attributes.knowledge() == between and before[:2] == between[:2]:
+                return reset, step
 
     def _every_reset(self, seed: Any = None, options: Any = None) -> Outputs:
         play = partial(self._play, partial(self._reset, seed, options), True)

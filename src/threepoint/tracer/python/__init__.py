@@ -4,7 +4,18 @@
 follows both ways of each `if`, and `sandbox` keeps the code from reaching anything else.
 """
 
-from typing import Any, NoReturn
+import functools
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NoReturn, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+THREAD = "threepoint-tracer"  # in any other, a stand-in is its original
+
+
+def is_tracing() -> bool:
+    return threading.current_thread().name == THREAD
 
 
 class Untraceable(BaseException):
@@ -26,3 +37,22 @@ class Forbidden:
 
     __call__ = __getitem__ = __setitem__ = __setattr__ = __iter__ = __next__ = __getattr__
     __bool__ = __eq__ = __len__ = __index__ = __contains__ = __getattr__
+
+
+def unwatched(function: Function) -> Function:
+    """For the tracer's own work, which calls no traced code, and which the sandbox's hooks would slow."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **options: Any) -> Any:
+        profile, trace = sys.getprofile(), sys.gettrace()
+        if not is_tracing() or profile is None:
+            return function(*arguments, **options)
+        sys.setprofile(None)
+        sys.settrace(None)
+        try:
+            return function(*arguments, **options)
+        finally:
+            sys.settrace(trace)
+            sys.setprofile(profile)
+
+    return cast("Function", call)

@@ -2,7 +2,6 @@
 
 import builtins
 import math
-import threading
 from collections.abc import Callable
 from functools import partial, reduce
 from itertools import pairwise
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from threepoint.tracer.python import Forbidden, Untraceable
+from threepoint.tracer.python import Forbidden, Untraceable, is_tracing
 from threepoint.tracer.python.symbols import (
     Symbol,
     Symbols,
@@ -23,13 +22,8 @@ from threepoint.tracer.python.symbols import (
     select,
 )
 
-THREAD = "threepoint-tracer"  # in any other, a stand-in is its original
 RANDOM = "it draws a random number"
 TYPE = "it asks for the type of a number"
-
-
-def is_tracing() -> bool:
-    return threading.current_thread().name == THREAD
 
 
 class Module:

@@ -1,6 +1,7 @@
 """Runs code with stand-ins for the variables that it names, and stops it at any outside effect."""
 
 import dis
+import gc
 import random
 import sys
 import threading
@@ -11,14 +12,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from threepoint.tracer.python import Untraceable, libraries
+from threepoint.tracer.python import THREAD, Untraceable, libraries
 from threepoint.tracer.python.places import globals_of, is_traced, module_of
 from threepoint.tracer.python.shared import Shared
 from threepoint.tracer.python.symbols import Symbol
 
 Result = TypeVar("Result")
 _OUTSIDE = {"time", "datetime", "posix", "os", "io", "_io", "pathlib", "logging", "subprocess", "socket"}
-_MOST_CALLS = 20_000_000  # about a minute
+_MOST_CALLS = 5_000_000  # far more than the most paths take
 _ONE_AT_A_TIME = threading.RLock()
 
 
@@ -44,8 +45,14 @@ class Sandbox:
                 outcome.set_result(result)
 
         with _ONE_AT_A_TIME:
-            (thread := threading.Thread(target=work, name=libraries.THREAD, daemon=True)).start()
-            thread.join()
+            collects = gc.isenabled()
+            gc.disable()  # or another object's __del__ could pass for traced code
+            try:
+                (thread := threading.Thread(target=work, name=THREAD, daemon=True)).start()
+                thread.join()
+            finally:
+                if collects:
+                    gc.enable()
         return outcome.result()
 
     def watch(self, call: Callable[..., Result], *arguments: Any, **options: Any) -> Result:

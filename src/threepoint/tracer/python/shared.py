@@ -6,7 +6,7 @@ from functools import partial
 from types import CellType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from threepoint.tracer.python import Untraceable, libraries
+from threepoint.tracer.python import Untraceable, is_tracing, libraries
 from threepoint.tracer.python.expressions import same
 from threepoint.tracer.python.places import caller, globals_of, is_traced, place_of
 from threepoint.tracer.python.symbols import unwrap
@@ -141,7 +141,7 @@ class _Module:
         vars(self).update(_module=module, _borrow=partial(shared.borrow, vars(module)))
 
     def __getattr__(self, name: str) -> Any:
-        if libraries.is_tracing():
+        if is_tracing():
             self._borrow(name, caller() or self._module.__name__)
         return getattr(self._module, name)
 

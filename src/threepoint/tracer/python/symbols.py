@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from threepoint.tracer.python import Untraceable
+from threepoint.tracer.python import Untraceable, unwatched
 from threepoint.tracer.python.expressions import Expression, Term, apply, is_truth, where
 from threepoint.tracer.python.paths import decide
 from threepoint.tracer.python.ufuncs import RULES
@@ -89,6 +89,7 @@ def cast(value: Any, dtype: Any) -> Any:
     return result
 
 
+@unwatched
 def _ufunc(_: Any, ufunc: np.ufunc, method: str, *values: Any, out: Any = None, **options: Any) -> Any:
     # A sum always runs from left to right, as in the published runs.
     is_sum = (
