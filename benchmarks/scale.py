@@ -35,6 +35,7 @@ def measure(*arguments):
 def fill(study, model):
     record = json.loads((model / "run.json").read_text()) | {"status": "reached", "budget": 10_000}
     counts = [int(line.split(",")[1]) for line in (model / "curve.csv").read_text().splitlines()[2:]]
+    study.save()
     for folder, job in study.runs().items():
         folder.mkdir(parents=True)
         for name in ("curve.csv", "policy.npz"):

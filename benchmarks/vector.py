@@ -15,6 +15,7 @@ import tracemalloc
 from unittest import mock
 
 import gymnasium
+import mujoco
 import numpy as np
 from gymnasium.envs.registration import load_env_creator
 from reporting import (
@@ -100,6 +101,7 @@ def main():
     options = parser.parse_args()
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     print_machine()
+    mujoco.set_mju_user_warning(lambda _: None)  # each copy of HalfCheetah has one
     with contextlib.ExitStack() as stack:
         pool = Theirs("EnvPool, at random", options.envpool_python, stack)
         for copies in options.copies:
