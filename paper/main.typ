@@ -160,8 +160,7 @@ No seed of TRPO-nn solves it in the 20 million steps that we allow, and their me
 
 #figure(
   plot("reward-three-point"),
-  caption: [The paper's figure from our runs: the mean return of the seeds. The worst and the best seed bound a shaded band for the method
-    without momentum, and are thin lines for the method with it.],
+  caption: [The paper's figure from our runs: the mean return of the seeds. The worst and the best seed bound a shaded band. A curve ends where its runs do.],
   placement: auto,
 ) <rewards>
 

@@ -1,28 +1,6 @@
 # From results/published to the report: records, tables, findings, words, and then the PDF and the pages.
 # No rule here asks for a training job's marker, so none simulates.
-from smtp_report.build import pages_are_current
-from threepoint.errors import UserError
-from threepoint.study import published
-from threepoint.workflow.context import without_traceback
-
-PUBLISHED = os.path.relpath(published.FOLDER)
-PAPER, REPORT, THEORY = os.path.relpath(ROOT / "paper"), f"{PUBLISHED}/report", f"{PUBLISHED}/theory"
-RECORDS = "*/study.json", "*/runs-*.tar.xz"
-FINDINGS_CODE = ANALYSIS_CODE + digest(ROOT / "paper" / "smtp_report", "findings/*.py", "*.py")
-WORDS_CODE = ANALYSIS_CODE + digest(ROOT / "paper" / "smtp_report", "**/*.py")
-
-
-def gathered(study):
-    return [f"{PUBLISHED}/{study}/tables/{name}.csv" for name in ("runs", "curves")]
-
-
-@without_traceback
-def all_gathered(wildcards):
-    if not published.names():
-        raise UserError("the paper needs the repository's results/published.")
-    if Path(REPORT) not in PLAN.in_use:
-        PLAN.in_use.append(Path(REPORT))
-    return [path for name in published.names() for path in gathered(name)]
+include: "common.smk"
 
 
 localrules:
@@ -134,7 +112,7 @@ rule findings:
     params:
         code=FINDINGS_CODE,
     shell:
-        "{sys.executable:q} -m smtp_report findings &> {log:q}"
+        "run_module smtp_report findings &> {log:q}"
 
 
 rule words:
@@ -151,7 +129,7 @@ rule words:
     params:
         code=WORDS_CODE,
     shell:
-        "{sys.executable:q} -m smtp_report words &> {log:q}"
+        "run_module smtp_report words &> {log:q}"
 
 
 use rule thresholds as experiments with:
@@ -213,7 +191,7 @@ rule pdf:
     conda:
         ENVIRONMENT
     shell:
-        "{sys.executable:q} -m smtp_report pdf &> {log:q}"
+        "run_module smtp_report pdf &> {log:q}"
 
 
 rule pages:
@@ -229,7 +207,7 @@ rule pages:
     conda:
         ENVIRONMENT
     shell:
-        "{sys.executable:q} -m smtp_report pages &> {log:q}"
+        "run_module smtp_report pages &> {log:q}"
 
 
 rule paper:

@@ -17,10 +17,11 @@ STUDY, TUNING = PLAN.study.folder, PLAN.tuning_folder
 # For the first page of `snakemake --report`.
 config["results"] = PLAN.in_use
 
-# `job` runs with this interpreter, activated or not. Through exec, a job is Snakemake's own child,
+# `run_module` runs one with this interpreter, activated or not. Through exec, a job is Snakemake's own child,
 # and so notices its death.
 shell.prefix(
-    f'set -euo pipefail; job() {{{{ exec {shlex.quote(sys.executable)} -m threepoint.workflow "$@"; }}}}; '
+    f'set -euo pipefail; run_module() {{{{ exec {shlex.quote(sys.executable)} -m "$@"; }}}}; '
+    'job() {{ run_module threepoint.workflow "$@"; }}; '
 )
 
 # The software that the jobs need. They share the environment that Snakemake runs in, so --sdm is refused.

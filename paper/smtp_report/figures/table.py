@@ -74,6 +74,7 @@ def reward_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
             for index, method in enumerate(method for method in pair if method in finished):
                 look = looks[method] | {"markevery": panels.staggered(3 * index)}
                 seeds = by_cell.get_group((env, method))
+                seeds = seeds[seeds["episodes"] <= 1.1 * end]  # what lies off the panel must not set its axis
                 draw_returns(row[column], seeds, "episodes", look, band="range")
             if finished.keys().isdisjoint(pair):
                 sheet.mark_as_missing(row[column])

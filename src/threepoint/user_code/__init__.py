@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import importlib
 import os
 import random
@@ -95,8 +96,12 @@ def _specs() -> dict[str, tuple[int, str]]:
 def mujoco_callbacks() -> list[str]:
     """The names of those that are installed. They apply to every model in the process."""
     mujoco = sys.modules.get("mujoco")
-    getters = [name for name in dir(mujoco) if name.startswith("get_mjcb_") and name != "get_mjcb_time"]
-    return [name.removeprefix("get_") for name in getters if getattr(mujoco, name)()]
+    return [name.removeprefix("get_") for name in _callback_getters(mujoco) if getattr(mujoco, name)()]
+
+
+@functools.cache
+def _callback_getters(mujoco: ModuleType | None) -> list[str]:
+    return [name for name in dir(mujoco) if name.startswith("get_mjcb_") and name != "get_mjcb_time"]
 
 
 def _threads() -> int:
