@@ -1,12 +1,13 @@
 """The `threepoint` command. Each subcommand imports what it needs, so that it starts quickly."""
 
 import argparse
+import io
 import json
 import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -142,7 +143,9 @@ def _tune(options: argparse.Namespace) -> None:
         *(f"--configfile={file}" for file in files),
         *(f"--config={each}" for each in options.config + chosen),
     ]
-    launch(["tune", f"--cores={options.cores}", *["-n", "--quiet=all"] * options.dry_run, *flags])
+    # A dry run lists its jobs on standard output, and the cost or an error on standard error.
+    with redirect_stdout(io.StringIO()) if options.dry_run else nullcontext():
+        launch(["tune", f"--cores={options.cores}", *["-n"] * options.dry_run, *flags])
 
 
 def _table(options: argparse.Namespace) -> None:
