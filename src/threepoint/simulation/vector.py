@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import gymnasium
-import numpy as np
 from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 
 from threepoint.errors import BadValue, unknown
@@ -13,7 +12,7 @@ from threepoint.simulation.engine import announce_fallback
 from threepoint.simulation.lanes.build import task_code, task_rules
 from threepoint.simulation.lanes.rules import Unsupported
 from threepoint.simulation.vector_env import LanesVectorEnv, check_actions
-from threepoint.tasks.environment import make
+from threepoint.tasks.environment import is_count, make
 from threepoint.tasks.task import Task
 from threepoint.tracer.machine import Target
 from threepoint.values import plain_name
@@ -51,7 +50,7 @@ def check_options(engine: str, **counts: Any) -> None:
     if engine not in ENGINES:
         raise BadValue(unknown("engine", engine, ENGINES))
     for name, count in counts.items():
-        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        if not is_count(count):
             raise BadValue(f"{name} must be a whole number from 1 up, not {count!r}.")
 
 

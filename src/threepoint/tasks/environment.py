@@ -91,7 +91,7 @@ def make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
     """`gymnasium.make`, with a message for each argument that makes no sense."""
     for name in ("max_episode_steps", "frame_skip"):
         count = options.get(name, 1)
-        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
+        if not is_count(count):
             raise UserError(f"{name} of {env} must be a whole number from 1 up, not {count!r}.")
     _refuse_unlike_defaults(env, options)
     if model := named_file("xml_file", options.get("xml_file")):
@@ -109,6 +109,10 @@ def make(env: str, options: dict[str, Any]) -> gymnasium.Env[Any, Any]:
         raise UserError(f"cannot make {env} ({describe(error)})") from error
     _refuse_senseless_model(env, getattr(made.unwrapped, "model", None))
     return made
+
+
+def is_count(value: Any) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool) and bool(value >= 1)
 
 
 def _refuse_senseless_model(env: str, model: Any) -> None:

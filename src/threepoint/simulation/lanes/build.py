@@ -36,14 +36,13 @@ def task_rules(task: Task, with_info: bool = False) -> Rules:
     """Raises Unsupported. Those of a stock task are kept, so that a job's runs need not trace it again."""
     env: Any = task.env.unwrapped
     refuse_what_is_not_traced(task)
-    key = task.id, task.is_stock and pickle.dumps(task.arguments), model_digest(env.model), with_info
     with _building:
-        if task.is_stock and key in _traced and _traced[key].still_holds():
-            return _traced[key]
-        rules = trace(task, with_info)
-        if task.is_stock:
-            _traced[key] = rules
-    return rules
+        if not task.is_stock:
+            return trace(task, with_info)
+        key = task.id, pickle.dumps(task.arguments), model_digest(env.model), with_info
+        if key not in _traced or not _traced[key].still_holds():
+            _traced[key] = trace(task, with_info)
+        return _traced[key]
 
 
 def task_code(task: Task, rules: Rules, target: Target) -> TaskCode:

@@ -92,11 +92,8 @@ def cast(value: Any, dtype: Any) -> Any:
 @unwatched
 def _ufunc(_: Any, ufunc: np.ufunc, method: str, *values: Any, out: Any = None, **options: Any) -> Any:
     # A sum always runs from left to right, as in the published runs.
-    is_sum = (
-        (ufunc, method) == (np.add, "reduce") and values[0].stored_as.kind == "f"
-        if isinstance(values[0], Symbols)
-        else False
-    )
+    of_floats = isinstance(values[0], Symbols) and values[0].stored_as.kind == "f"
+    is_sum = of_floats and ufunc is np.add and method == "reduce"
     if not is_symbolic(values) and not is_sum:
         options.pop("dtype", None)
         result = lift(getattr(ufunc, method)(*concrete(values), **options))
