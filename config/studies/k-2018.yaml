@@ -9,5 +9,5 @@ stop_at_threshold: true
 overrides:
   - {envs: Swimmer2018-v0, episodes: 1000}
   - {envs: [Ant2018-v0, Humanoid2018-v0], repeats: [20, 40, 80, 120]}
-  - {envs: Ant2018-v0, seeds: 0-9, episodes: 29835}
+  - {envs: Ant2018-v0, seeds: 0-9, episodes: 29835, settings: {common_seeds: false}}
   - {envs: Humanoid2018-v0, seeds: 0-4, episodes: 241845}

@@ -26,7 +26,6 @@ overrides:
 
   # One and a half times the paper's count.
   - {envs: Ant2018-v0, episodes: 29835}
-  - {envs: Ant2018-v0, methods: stp, episodes: 160830}
   - {envs: Ant2018-v0, methods: stp-is, episodes: 65790}
   - {envs: Ant2018-v0, methods: smtp-is, episodes: 21630}
   - {envs: Ant2018-v0, methods: ars-v1t, episodes: 87200}
@@ -39,3 +38,10 @@ overrides:
   - {envs: Humanoid2018-v0, methods: smtp-is, episodes: 310740}
   - {envs: Humanoid2018-v0, methods: ars-v2t, episodes: 213900}
   - {envs: Humanoid2018-v0, methods: ng-lin, episodes: 195000}
+
+  # STP and SMTP get at least 1.25 times the paper's count in paper_episodes, the smallest unit that it may be in.
+  # On Swimmer and HalfCheetah, whose episodes never end early, the budgets above give that already.
+  - {envs: Hopper2018-v0, methods: [stp, smtp], paper_episodes: 6667}
+  - {envs: Ant2018-v0, methods: stp, paper_episodes: 134025}
+  - {envs: Ant2018-v0, methods: smtp, paper_episodes: 24863}
+  - {envs: Humanoid2018-v0, methods: smtp, paper_episodes: 201538}
