@@ -4,7 +4,7 @@
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0, Ant2018-v0, Humanoid2018-v0]
 stop_at_threshold: true
-settings: {half_life: none}
+settings: {half_life: none, common_seeds: false}
 overrides:
   - {skip: true}
   # At the paper's K, a run on a small task goes on to STP's count. The others end at SMTP's.
@@ -31,7 +31,8 @@ methods:
    ant-0.0025-shift-1, ant-0.000433-shift-0, ant-0.001-shift-0, ant-0.0025-shift-0, ant-0.000433-shift-1-common,
    ant-0.001-shift-1-common, ant-0.0025-shift-1-common, ant-0.000433-shift-0-common, ant-0.001-shift-0-common,
    ant-0.0025-shift-0-common, ant-k-0.000433-shift-1, ant-k-0.001-shift-1, ant-k-0.000433-shift-1-common,
-   ant-k-0.001-shift-1-common, humanoid-0.000347-shift-5, humanoid-0.001-shift-5, humanoid-0.005-shift-5]
+   ant-k-0.001-shift-1-common, humanoid-0.000347-shift-5, humanoid-0.001-shift-5, humanoid-0.005-shift-5,
+   humanoid-0.000347-shift-0]
 variants:
   # Swimmer. The first is the winner of the earlier search by episodes.
   swimmer: {method: smtp}
@@ -124,3 +125,4 @@ variants:
   humanoid-0.000347-shift-5: {method: humanoid, step: 0.000347, shift: 5}
   humanoid-0.001-shift-5: {method: humanoid, step: 0.001, shift: 5}
   humanoid-0.005-shift-5: {method: humanoid, step: 0.005, shift: 5}
+  humanoid-0.000347-shift-0: {method: humanoid, step: 0.000347, shift: 0}  # the best of those steps

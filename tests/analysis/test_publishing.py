@@ -42,18 +42,18 @@ def pack(study):
 
 @pytest.fixture
 def source(tmp_path):
-    return shipped_study("bonus-2018", tmp_path / "results" / "bonus-2018")
+    return shipped_study("control-2018", tmp_path / "results" / "control-2018")
 
 
 def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
     (first, job), second, *others = source.runs().items()
     made_up(first, job)
-    assert publish(source.folder, tmp_path) == f"bonus-2018: 1 runs added, {len(others) + 1} still missing."
+    assert publish(source.folder, tmp_path) == f"control-2018: 1 runs added, {len(others) + 1} still missing."
     made_up(first, job, count=200)
     made_up(*second)
-    assert publish(source.folder, tmp_path) == f"bonus-2018: 1 runs added, {len(others)} still missing."
+    assert publish(source.folder, tmp_path) == f"control-2018: 1 runs added, {len(others)} still missing."
 
-    published = Study.load(tmp_path / "results/published/bonus-2018")
+    published = Study.load(tmp_path / "results/published/control-2018")
     assert published.cells == source.cells
     kept = next(iter(published.runs()))
     assert read_record(kept)["episodes_to_threshold"] == 100
@@ -63,14 +63,14 @@ def test_publishing_adds_finished_runs_and_replaces_none(source, tmp_path):
 
 def test_a_run_that_two_studies_would_make_alike_is_published_in_both(tmp_path):
     main, repeats = (shipped_study(name, tmp_path / name) for name in ("replication", "k-2018"))
-    seeds = [main.folder / f"runs/Swimmer2018-v0/smtp/k2/seed{seed}" for seed in (0, 1)]
+    seeds = [main.folder / f"runs/HalfCheetah2018-v0/smtp/k4/seed{seed}" for seed in (0, 1)]
     made_up(seeds[0], main.runs()[seeds[0]], count=None)
     made_up(seeds[1], main.runs()[seeds[1]], count=100)  # it goes on, where the other study would stop
     publish(main.folder, tmp_path)
     assert "1 runs added" in publish(repeats.folder, tmp_path)
 
     (shared,) = packed.packed_runs(tmp_path / "results/published/k-2018")
-    assert shared.match("Swimmer2018-v0/smtp/k2/seed0")
+    assert shared.match("HalfCheetah2018-v0/smtp/k4/seed0")
     assert packed.read_bytes(shared / "curve.csv") == (seeds[0] / "curve.csv").read_bytes()
 
 
@@ -85,8 +85,8 @@ def test_a_run_of_unknown_code_is_not_published(source, tmp_path, commit):
 
 
 def test_only_a_shipped_study_is_published(tmp_path):
-    with pytest.raises(UserError, match="Did you mean 'bonus-2018'"):
-        publish(tmp_path / "bonus-201", tmp_path)
+    with pytest.raises(UserError, match="Did you mean 'control-2018'"):
+        publish(tmp_path / "control-201", tmp_path)
 
 
 def test_no_study_writes_into_the_published_folder():
@@ -95,7 +95,9 @@ def test_no_study_writes_into_the_published_folder():
 
 
 def packs(root):
-    return {path.name: path.read_bytes() for path in root.glob("results/published/bonus-2018/runs-*.tar.xz")}
+    return {
+        path.name: path.read_bytes() for path in root.glob("results/published/control-2018/runs-*.tar.xz")
+    }
 
 
 def run_files(study):
@@ -105,22 +107,25 @@ def run_files(study):
 
 def unpacked(root):
     with tempfile.TemporaryDirectory() as folder:
-        for pack in root.glob("results/published/bonus-2018/runs-*.tar.xz"):
+        for pack in sorted(root.glob("results/published/control-2018/runs-*.tar.xz")):
             subprocess.run(["tar", "xf", pack], cwd=folder, check=True)
         return run_files(Path(folder))
 
 
-def test_runs_published_one_by_one_stay_a_few_files_that_unpack_to_their_folders(source, tmp_path):
-    study, written = tmp_path / "results/published/bonus-2018", {}
-    for folder, job in source.runs().items():
-        made_up(folder, job)
-        files = {name: (folder / name).read_bytes() for name in ("run.json", "curve.csv", "policy.npz")}
-        packed.update(study, {study / folder.relative_to(source.folder): files})
-        assert len(packs(tmp_path)) <= packed.MOST_PACKS
+def test_git_gets_each_run_once_and_the_packs_unpack_to_the_latest(source, tmp_path):
+    study, written, runs = tmp_path / "results/published/control-2018", {}, list(source.runs().items())
+    for count, share in enumerate([runs[:4], runs[4:], runs[:2], runs[1:3], runs[1:2], runs[2:3]], 100):
+        added = {}
+        for folder, job in share:
+            made_up(folder, job, count)
+            added[study / folder.relative_to(source.folder)] = {n: (folder / n).read_bytes() for n in PACKED}
+        packed.update(study, added)
         written |= packs(tmp_path)
-    assert len(source.runs()) > 2 * packed.MOST_PACKS and unpacked(tmp_path) == run_files(source.folder)
-    kept_by_git = sum(lzma.decompress(pack).count(b"/run.json") for pack in written.values())
-    assert len(source.runs()) < kept_by_git < 3 * len(source.runs())
+        assert unpacked(tmp_path) == run_files(source.folder)
+    counts = [read_record(run)["episodes_to_threshold"] for run in packed.packed_runs(study)]
+    assert counts == [102, 104, 105, 100, 101]
+    assert sum(lzma.decompress(pack).count(b"/run.json") for pack in written.values()) == 11
+    assert len(packs(tmp_path)) == 5  # the fourth is wholly hidden, and so deleted
 
 
 def test_the_packs_of_two_machines_are_merged_by_putting_them_in_one_folder(source, tmp_path):
@@ -132,13 +137,13 @@ def test_the_packs_of_two_machines_are_merged_by_putting_them_in_one_folder(sour
         publish(source.folder, tmp_path / machine)
         shutil.copytree(tmp_path / machine, tmp_path, dirs_exist_ok=True)
     before = packs(tmp_path)
-    assert publish(source.folder, tmp_path) == f"bonus-2018: 0 runs added, {len(runs) - 5} still missing."
+    assert publish(source.folder, tmp_path) == f"control-2018: 0 runs added, {len(runs) - 5} still missing."
     assert packs(tmp_path) == before and len(before) == 2
-    assert read_table(tmp_path / "results/published/bonus-2018", "thresholds")["seeds"].sum() == 5
+    assert read_table(tmp_path / "results/published/control-2018", "thresholds")["seeds"].sum() == 5
 
 
 def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(source, tmp_path):
-    study = shipped_study("bonus-2018", tmp_path / "results/published/bonus-2018")
+    study = shipped_study("control-2018", tmp_path / "results/published/control-2018")
     (changed, job), (short, other), kept, *_ = study.runs().items()
     made_up(changed, replace(job, settings=job.settings | {"step": 123.0}))
     made_up(changed.with_name("seed999"), replace(job, seed=999))
@@ -155,7 +160,7 @@ def test_outdated_runs_are_dropped_only_on_request_and_a_short_one_gives_way(sou
 
 
 def test_a_run_that_is_dropped_under_one_name_is_published_under_its_new_one(source, tmp_path):
-    study = shipped_study("bonus-2018", tmp_path / "results/published/bonus-2018")
+    study = shipped_study("control-2018", tmp_path / "results/published/control-2018")
     first, *others = study.cells
     earlier = replace(study, cells=[replace(first, name="earlier"), *others])
     made_up(*next(iter(earlier.runs().items())))
@@ -185,7 +190,7 @@ def test_a_damaged_run_is_not_published(source, tmp_path):
 def test_a_pack_that_cannot_be_read_is_named(source, tmp_path, change, message):
     made_up(*next(iter(source.runs().items())))
     publish(source.folder, tmp_path)
-    (pack,) = tmp_path.glob("results/published/bonus-2018/runs-*.tar.xz")
+    (pack,) = tmp_path.glob("results/published/control-2018/runs-*.tar.xz")
     pack.write_bytes(change(pack.read_bytes()))
     with pytest.raises(UserError, match=message):
         gather(Study.load(pack.parent))

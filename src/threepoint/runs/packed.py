@@ -1,7 +1,8 @@
 """A published study's runs, packed into a few .tar.xz files beside its study.json.
 
 A packed run keeps the path that its folder had, and `tar xf` brings that folder back. A pack is named after
-its content and never changes, so git stores each run about once, and two machines' packs never collide.
+its content and never changes, so git stores each run once, and two machines' packs never collide.
+A pack that replaces runs has a higher revision in its name, and hides the old ones.
 """
 
 import hashlib
@@ -19,9 +20,8 @@ from threepoint.errors import UserError
 from threepoint.storage import check_format, write_whole
 
 FORMAT = 1
-MOST_PACKS = 8
 PATTERN = "runs-*.tar.xz"
-_NAME = re.compile(r"runs-[0-9a-f]+\.tar\.xz")
+_NAME = re.compile(r"runs-(?:r([0-9]+)-)?[0-9a-f]+\.tar\.xz")
 _MOST_BYTES = 2**28  # unpacked, since a pack is read whole
 _DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, tarfile.TarError, lzma.LZMAError)
 
@@ -31,6 +31,7 @@ Files = Mapping[str, bytes]  # of one run, by name
 class _Pack:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.revision = int(_NAME.sub(r"0\1", path.name))
         self.runs: dict[str, dict[str, bytes]] = {}
         try:
             with lzma.open(path) as packed:
@@ -53,12 +54,13 @@ def _open(path: str, *_version: int) -> _Pack:
 
 
 def _packs(study: Path) -> list[_Pack]:
-    """In the order of their names, so that all readers agree on a run that two machines have published."""
+    """The latest revision first, and then by name, so that all readers agree on a run that two packs have."""
     try:
-        entries = sorted((e for e in os.scandir(study) if _NAME.fullmatch(e.name)), key=lambda e: e.name)
+        entries = [entry for entry in os.scandir(study) if _NAME.fullmatch(entry.name)]
     except OSError:
         return []
-    return [_open(e.path, e.inode(), e.stat().st_mtime_ns, e.stat().st_size) for e in entries]
+    packs = (_open(e.path, e.inode(), e.stat().st_mtime_ns, e.stat().st_size) for e in entries)
+    return sorted(packs, key=lambda pack: (-pack.revision, pack.path.name))
 
 
 def _find(path: Path) -> tuple[_Pack, str] | None:
@@ -86,21 +88,20 @@ def packed_runs(study: Path) -> list[Path]:
 
 
 def update(study: Path, added: Mapping[Path, Files], dropped: Collection[Path] = ()) -> None:
-    """Write one new pack. It takes over the rest of any pack from which a run is dropped or replaced."""
+    """Write one new pack. It takes over the rest of any pack that has a dropped run with no successor."""
     runs = {folder.relative_to(study).as_posix(): files for folder, files in added.items()}
-    leaving = {*runs, *(folder.relative_to(study).as_posix() for folder in dropped)}
-    packs = _packs(study)
-    kept = [pack for pack in packs if leaving.isdisjoint(pack.runs)]
-    if runs and len(kept) >= MOST_PACKS:  # the small ones are merged, and the large ones stay as git has them
-        kept = sorted(kept, key=lambda pack: -pack.path.stat().st_size)[: MOST_PACKS // 2]
-    seen = set(leaving)
+    leaving = {folder.relative_to(study).as_posix() for folder in dropped} - runs.keys()
+    packs, kept, seen = _packs(study), [], {*runs, *leaving}
     for pack in packs:
-        for run, files in pack.runs.items():
-            if run not in seen and pack not in kept:
-                runs[run] = files
-            seen.add(run)
-    content = _tar(runs)
-    path = study / f"runs-{hashlib.sha256(content).hexdigest()[:12]}.tar.xz"
+        visible = {run: files for run, files in pack.runs.items() if run not in seen}
+        seen |= visible.keys()
+        if not leaving.isdisjoint(pack.runs):
+            runs |= visible
+        elif visible:
+            kept.append(pack)
+    revision = max((pack.revision + 1 for pack in kept if runs.keys() & pack.runs), default=0)
+    content, prefix = _tar(runs), f"runs-r{revision:02}" if revision else "runs"
+    path = study / f"{prefix}-{hashlib.sha256(content).hexdigest()[:12]}.tar.xz"
     if runs:
         write_whole({path: lzma.compress(content)})
     for pack in packs:
