@@ -15,6 +15,8 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: cheetah-k, skip: false, seeds: 1000-1011, paper_episodes: 1872, repeats: [1, 2]}
   - {envs: Ant2018-v0, methods: ant, skip: false, seeds: 1000-1001, paper_episodes: 19890}
   - {envs: Ant2018-v0, methods: ant-k, skip: false, seeds: 1000-1001, paper_episodes: 19890, repeats: [20]}
+  # With the best of those, STP's return levels off before its count. So it goes on, beside two smaller steps.
+  - {envs: Ant2018-v0, methods: ant-0.000433-shift-1-common, paper_episodes: 107220}
   - {envs: Humanoid2018-v0, methods: humanoid, skip: false, seeds: [1000], paper_episodes: 201538}
 
 methods:
@@ -30,7 +32,8 @@ methods:
    cheetah-k-0.02-sqrt, cheetah-k-0.04-sqrt, cheetah-k-0.08-sqrt, ant-0.000433-shift-1, ant-0.001-shift-1,
    ant-0.0025-shift-1, ant-0.000433-shift-0, ant-0.001-shift-0, ant-0.0025-shift-0, ant-0.000433-shift-1-common,
    ant-0.001-shift-1-common, ant-0.0025-shift-1-common, ant-0.000433-shift-0-common, ant-0.001-shift-0-common,
-   ant-0.0025-shift-0-common, ant-k-0.000433-shift-1, ant-k-0.001-shift-1, ant-k-0.000433-shift-1-common,
+   ant-0.0025-shift-0-common, ant-half-step, ant-decaying,
+   ant-k-0.000433-shift-1, ant-k-0.001-shift-1, ant-k-0.000433-shift-1-common,
    ant-k-0.001-shift-1-common, humanoid-0.000347-shift-5, humanoid-0.001-shift-5, humanoid-0.005-shift-5,
    humanoid-0.000347-shift-0]
 variants:
@@ -112,6 +115,8 @@ variants:
   ant-0.000433-shift-0-common: {method: ant, step: 0.000433, shift: 0, common_seeds: true}
   ant-0.001-shift-0-common: {method: ant, step: 0.001, shift: 0, common_seeds: true}
   ant-0.0025-shift-0-common: {method: ant, step: 0.0025, shift: 0, common_seeds: true}
+  ant-half-step: {method: ant-0.000433-shift-1-common, step: 0.000217}
+  ant-decaying: {method: ant-0.000433-shift-1-common, step: 0.000866, half_life: 200}
 
   # Ant, at a smaller K.
   ant-k: {method: smtp}
