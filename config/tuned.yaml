@@ -1,16 +1,16 @@
 # The winners of the tuning. The workflow writes this file.
 overrides:
-  - {envs: Swimmer2018-v0, methods: stp, settings: {half_life: null, step: 0.16}}
+  - {envs: Swimmer2018-v0, methods: stp, settings: {half_life: 165.0, step: 0.0843}}
   - {envs: Swimmer2018-v0, methods: stp-is, settings: {half_life: 1280.0, step: 0.15}}
-  - {envs: Swimmer2018-v0, methods: smtp, settings: {half_life: null, step: 0.226}}
+  - {envs: Swimmer2018-v0, methods: smtp, settings: {half_life: 165.0, step: 0.04215}}
   - {envs: Swimmer2018-v0, methods: smtp-is, settings: {half_life: 139.0, step: 0.1}}
   - {envs: Swimmer2018-v0, methods: ars-v1t, settings: {noise: 0.104, step: 0.0264}}
   - {envs: Swimmer2018-v0, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.983, step: 0.0358}}
   - {envs: Swimmer2018-v0, methods: trpo-nn, settings: {initial_std: 0.953, kl: 0.01}}
   - {envs: Swimmer2018-v0, methods: cma-es, settings: {sigma: 0.133}}
-  - {envs: Hopper2018-v0, methods: stp, settings: {half_life: null, shift: 1.0, step: 0.028}}
+  - {envs: Hopper2018-v0, methods: stp, settings: {half_life: null, shift: 1.0, step: 0.0238}}
   - {envs: Hopper2018-v0, methods: stp-is, settings: {half_life: 1640.0, shift: 0.7, step: 0.0283}}
-  - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.02}}
+  - {envs: Hopper2018-v0, methods: smtp, settings: {half_life: null, shift: 0.85, step: 0.0283}}
   - {envs: Hopper2018-v0, methods: smtp-is, settings: {half_life: null, shift: 0.7, step: 0.01415}}
   - {envs: Hopper2018-v0, methods: ars-v1t, settings: {noise: 0.0283, step: 0.0136}}
   - {envs: Hopper2018-v0, methods: ng-lin, settings: {batch_episodes: 20, initial_std: 0.443, step: 0.0224}}
@@ -24,9 +24,9 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: ng-lin, settings: {batch_episodes: 5, initial_std: 0.363, step: 0.122}}
   - {envs: HalfCheetah2018-v0, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
   - {envs: HalfCheetah2018-v0, methods: cma-es, settings: {sigma: 0.1}}
-  - {envs: Ant2018-v0, methods: stp, settings: {common_seeds: true, half_life: null, step: 0.000866}}
+  - {envs: Ant2018-v0, methods: stp, settings: {half_life: null, step: 0.000866}}
   - {envs: Ant2018-v0, methods: stp-is, settings: {half_life: null, step: 0.000866}}
-  - {envs: Ant2018-v0, methods: smtp, settings: {common_seeds: true, half_life: null, step: 0.000433}}
+  - {envs: Ant2018-v0, methods: smtp, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: smtp-is, settings: {half_life: null, step: 0.000433}}
   - {envs: Ant2018-v0, methods: ars-v1t, settings: {noise: 0.0119, step: 0.015}}
   - {envs: Ant2018-v0, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.3, step: 0.0379}}

@@ -1,4 +1,4 @@
-# The authors' own procedure, on the grids of a co-author's code. docs/protocol.md says how it is judged.
+# The authors' own procedure, on the grids of Sener's code. docs/protocol.md says how it is judged.
 engine: lanes
 envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0]
 repeats: [1, 2, 4]

@@ -11,4 +11,4 @@ overrides:
   - {envs: Hopper2018-v0, settings: {step: 0.0283}}
   - {envs: [Ant2018-v0, Humanoid2018-v0], repeats: [20, 40, 80, 120]}
   - {envs: Ant2018-v0, seeds: 0-9, episodes: 29835, settings: {common_seeds: false}}
-  - {envs: Humanoid2018-v0, seeds: 0-4, episodes: 241845}
+  - {envs: Humanoid2018-v0, seeds: 0-4, episodes: 241845, settings: {shift: 5}}

@@ -7,7 +7,7 @@ repeats: [1]
 seeds: 0-29
 stop_at_threshold: true
 overrides:
-  # At least twice the paper's figure for SMTP.
+  # At least twice the published value for SMTP.
   - {envs: Swimmer2018-v0, paper_episodes: 640}
   - {envs: Hopper2018-v0, paper_episodes: 2528, settings: {shift: 1}}
   - {envs: HalfCheetah2018-v0, paper_episodes: 3744}

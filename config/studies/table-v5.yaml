@@ -1,4 +1,5 @@
-# How much does a task's version matter? The small tasks' cells of `replication`, on -v5. A test keeps them alike.
+# How much does a task's version matter? The small tasks' cells of `replication`, on -v5.
+# The report compares those whose settings are the table's.
 engine: lanes
 envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5]
 methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es]

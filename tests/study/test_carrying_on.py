@@ -27,6 +27,7 @@ def new_defaults(monkeypatch):
         tasks = defaults._file("tasks.yaml")
         files = {
             "tuned.yaml": {"overrides": [winner]},
+            "refined.yaml": {"overrides": []},
             "tasks.yaml": tasks | {"Hopper-v5": tasks["Hopper-v5"] | {"repeats": "3"}},
             "methods.yaml": {"smtp": {"all": {"momentum": "0.25"}}},
         }

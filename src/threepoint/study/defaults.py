@@ -49,8 +49,6 @@ def seconds_per_step(env: str, engine: str) -> float:
 def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
     """What lies beneath every config, the more specific last."""
     env, by_task = task.id, _file("methods.yaml").get(method, {})
-    winners = (_file("tuned.yaml")["overrides"] or []) if tuned else []
-    won = {winner["envs"]: winner["settings"] for winner in winners if winner["methods"] == method}
     # Pusher's rewards are all negative, and it is registered with a threshold of 0.
     registered = None if env.startswith("Pusher-v") else names.specification(env).reward_threshold
     blocks = [
@@ -58,7 +56,7 @@ def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
         ("tasks.yaml", _task(env)["settings"]),
         ("methods.yaml", by_task.get("all", {})),
         ("methods.yaml", by_task.get(env, by_task.get(_kin(env), {}))),
-        ("tuned.yaml", won.get(env, won.get(_kin(env), {}))),
+        *((file, _winner(file, env, method)) for file in ("tuned.yaml", "refined.yaml") if tuned),
     ]
     return [
         Entry(STUDY, "repeats", [repeats(env, method)], "config/tasks.yaml", Author.DEFAULTS),
@@ -74,6 +72,13 @@ def entries(task: TaskSpec, method: str, tuned: bool = True) -> list[Entry]:
             for key, value in settings.items()
         ),
     ]
+
+
+def _winner(file: str, env: str, method: str) -> dict[str, Any]:
+    won = {
+        each["envs"]: each["settings"] for each in _file(file)["overrides"] or [] if each["methods"] == method
+    }
+    return dict(won.get(env, won.get(_kin(env), {})))
 
 
 def _shift(task: TaskSpec, shift: Any) -> Any:
