@@ -15,7 +15,7 @@ settings: {curve_every: 5, curve_episodes: 100}
 overrides:
   - {envs: Hopper2018-v0, settings: {shift: 1}}
   - {envs: Hopper2018-v0, methods: stp, episodes: 20000}
-  - {envs: Hopper2018-v0, methods: smtp, episodes: 10000}
+  - {envs: Hopper2018-v0, methods: smtp, paper_episodes: 6667}  # past the longest that STP needs
   - {envs: Hopper2018-v0, methods: stp-0.02-probe-0.02, repeats: [2, 4]}
   - {envs: Hopper2018-v0, methods: smtp-0.005-beta-0.1, skip: true}
   - {envs: HalfCheetah2018-v0, methods: stp, episodes: 30960, repeats: [4]}
