@@ -100,9 +100,12 @@ rule findings:
         all_gathered,
         rules.published_theory.output,
         f"{PUBLISHED}/tuning/tables/trials.csv",
-        f"{PUBLISHED}/replication/tables/replayed.csv",
+        [
+            f"{PUBLISHED}/replication/tables/{name}.csv"
+            for name in ("replayed", "running-mean", "ars-policies")
+        ],
+        f"{PUBLISHED}/k1-2018/tables/replayed.csv",
         f"{PUBLISHED}/engines-v5/tables/mujoco.csv",
-        f"{PUBLISHED}/btp-design/runs.csv.gz",
     output:
         f"{REPORT}/findings.json",
     log:
@@ -122,6 +125,7 @@ rule words:
     output:
         facts=f"{PAPER}/facts.json",
         blocks=f"{REPORT}/blocks.json",
+        tables=directory(f"{REPORT}/tables"),
     log:
         f"{REPORT}/logs/words.log",
     conda:
@@ -139,9 +143,7 @@ use rule thresholds as experiments with:
         notebook=f"{PAPER}/notebooks/experiments.ipynb",
     output:
         figure(REPORT, "procedure"),
-        figure(REPORT, "effect-of-k"),
         figure(REPORT, "effect-of-step"),
-        figure(REPORT, "searches"),
         **reports(REPORT, "experiments"),
     log:
         f"{REPORT}/logs/experiments.log",
@@ -156,10 +158,8 @@ use rule experiments as claims with:
         rules.findings.output,
         notebook=f"{PAPER}/notebooks/claims.ipynb",
     output:
-        f"{REPORT}/tables/claims.csv",
-        figure(REPORT, "reward-three-point"),
-        figure(REPORT, "headline"),
-        figure(REPORT, "solved"),
+        figure(REPORT, "returns"),
+        figure(REPORT, "baselines"),
         **reports(REPORT, "claims"),
     log:
         f"{REPORT}/logs/claims.log",
@@ -182,7 +182,6 @@ rule pdf:
         rules.words.output.facts,
         rules.experiments.output,
         rules.claims.output,
-        rules.btp.output,
         lambda wildcards: sorted(Path(PAPER).glob("*.typ")) + sorted(Path(PAPER).glob("*.yaml")),
     output:
         f"{PAPER}/threepoint.pdf",
@@ -220,6 +219,7 @@ rule paper:
         rules.published_comparison.output,
         rules.published_rewards.output,
         rules.published_tuning.output,
+        rules.btp.output,
         rules.pdf.input,
         rules.pdf.output,
         rules.pages.output,

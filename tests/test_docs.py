@@ -16,9 +16,14 @@ def example(page, language):
     return re.search(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[1]
 
 
+def method_examples():
+    reference = (ROOT / "docs/extending.md").read_text().partition("\n## A method\n")[2]
+    return re.findall(r"```python\n(.*?)```", reference, re.DOTALL)
+
+
 def test_the_example_method_trains_and_extends(tmp_path, monkeypatch):
     namespace = {}
-    exec(example("docs/extending.md", "python"), namespace)
+    exec(method_examples()[0], namespace)
     monkeypatch.setitem(METHODS, "climber", namespace["Climber"])
     for folder, budget in [("a", 100), ("a", 200), ("b", 200)]:
         record = train(small_job("climber", "user_tasks:Slide-v0", budget), tmp_path / folder)
@@ -28,9 +33,7 @@ def test_the_example_method_trains_and_extends(tmp_path, monkeypatch):
 
 def test_the_example_optimiser_trains_and_extends(tmp_path, monkeypatch):
     namespace = {}
-    exec(
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1], namespace
-    )
+    exec(method_examples()[1], namespace)
     monkeypatch.setitem(METHODS, "hansen", namespace["Hansen"])
     for folder, budget in [("a", 20), ("a", 40), ("b", 40)]:
         train(small_job("hansen", "user_tasks:Slide-v0", budget), tmp_path / folder)

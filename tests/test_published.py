@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from smtp_report.findings.cells import UNITS
 from smtp_report.findings.procedure import finalists
 from smtp_report.findings.stored import Findings, find, grids
 from smtp_report.pages import outdated_pages
-from smtp_report.paper_table import SWIMMER, task_name
+from smtp_report.paper_table import SWIMMER, TASKS, paper_count, task_name
 from smtp_report.published import (
     AUTHORS,
     BTP_ABLATION,
@@ -22,11 +23,11 @@ from smtp_report.published import (
     FINALISTS,
     FURTHER_SEEDS,
     MAIN,
-    MOMENTUM,
     ON_V5,
+    SMALLEST_K,
     Published,
 )
-from smtp_report.words.blocks import blocks
+from smtp_report.words.blocks import blocks, tables
 from smtp_report.words.facts import facts
 from smtp_report.words.progress import progress_table
 from support import shipped_searches
@@ -83,14 +84,25 @@ def test_the_replication_is_published_only_after_its_tuning(published):
         assert set(runs["seed"] >= FIRST_TUNING_SEED) == {name.startswith("search-")}, name
 
 
-def effective_step(settings):
-    return settings["step"] / (1 - settings["momentum"])
+@pytest.mark.xfail(strict=True, reason="the final runs on Humanoid are not published yet")
+def test_no_run_of_stp_or_smtp_is_censored_before_the_papers_count_in_any_unit(published):
+    runs = published.runs[MAIN].query("method in ('stp', 'smtp') and status != 'reached'")
+    runs = runs.assign(count=list(map(paper_count, runs["env"], runs["method"]))).query("count < inf")
+    assert set(runs["env"]) == set(TASKS)
+    assert runs[~runs[list(UNITS)].ge(1.25 * runs["count"], axis=0).all(axis=1)].empty
 
 
-def test_the_momentum_variants_have_smtps_effective_step():
-    smtp = {cell.env: cell.settings for cell in shipped_study(MAIN, PUBLISHED).cells if cell.name == "smtp"}
-    for cell in shipped_study(MOMENTUM, PUBLISHED).cells:
-        assert effective_step(cell.settings) == pytest.approx(effective_step(smtp[cell.env])), cell.name
+@pytest.mark.xfail(strict=True, reason="the final runs on Humanoid are not published yet")
+def test_stp_and_smtp_are_reported_with_the_winners_of_the_grid(published, found):
+    winners = {(grid.env, grid.method, grid.repeats): grid.winner for grid in found.grids}
+    cells = [c for name in (MAIN, SMALLEST_K) for c in published.cells(name) if c.name in ("stp", "smtp")]
+    assert len(cells) == 16
+    for cell in cells:
+        smtps = winners[cell.env, "smtp", cell.repeats]
+        winner = winners.get((cell.env, cell.name, cell.repeats), smtps | {"step": 2 * smtps["step"]})
+        if cell.repeats == 1 and cell.name == "stp":  # it is there to share SMTP's trial points
+            winner = smtps | {"step": 2 * smtps["step"]}
+        assert winner.items() <= cell.settings.items(), cell
 
 
 def test_the_ars_beside_btp_has_its_policy_and_shift():
@@ -102,18 +114,8 @@ def test_the_ars_beside_btp_has_its_policy_and_shift():
 
 
 def test_no_run_of_btps_design_had_a_reported_seed_or_walker2d(published):
-    design = published.btp_design()
+    design = pd.read_csv(published.folder / "btp-design" / "runs.csv.gz")
     assert design["seed"].min() >= FIRST_TUNING_SEED and "Walker2d-v5" not in set(design["env"])
-
-
-def test_the_runs_that_evaluate_z_at_momentum_one_half_are_those_without_momentum():
-    curves = [
-        run / "curve.csv" for run in packed.packed_runs(PUBLISHED / MOMENTUM) if "beta-0.5-z" in run.parts
-    ]
-    assert curves
-    for curve in curves:
-        plain = curve.parents[3] / "beta-0" / curve.relative_to(curve.parents[2])
-        assert packed.read_bytes(curve) == packed.read_bytes(plain), curve
 
 
 def test_the_table_on_v5_has_the_cells_of_the_main_one():
@@ -121,7 +123,9 @@ def test_the_table_on_v5_has_the_cells_of_the_main_one():
         planned = shipped_study(study, PUBLISHED).cells
         return [replace(cell, env=task_name(cell.env)) for cell in planned]
 
-    assert cells(ON_V5) == [cell for cell in cells(MAIN) if cell.env not in ("Ant", "Humanoid")]
+    small = [cell for cell in cells(MAIN) if cell.env not in ("Ant", "Humanoid")]
+    differing = {cell.name for cell, on_v5 in zip(small, cells(ON_V5), strict=True) if cell != on_v5}
+    assert differing == {"stp", "smtp"}  # which search-2018 has refined
 
 
 def test_the_lanes_repeat_the_very_cells_that_mujoco_made(published):
@@ -137,7 +141,11 @@ def test_the_finalists_are_those_of_the_finished_grids_with_the_authors_evaluati
     evaluation = {"curve_every": 5, "curve_episodes": 100}
     screened = [grid for env, grid in grids(published, AUTHORS).items() if env != SWIMMER]
     chosen = [trial.cell for grid in screened for trial in finalists(grid)]
-    assert published.cells(FINALISTS) == [replace(c, settings=c.settings | evaluation) for c in chosen]
+    expected = [replace(c, settings=c.settings | evaluation) for c in chosen]
+    unlimited = {"budget": None, "max_paper_episodes": None}
+    assert [replace(c, **unlimited) for c in published.cells(FINALISTS)] == [
+        replace(c, **unlimited) for c in expected
+    ]
 
 
 def test_btp_is_reported_with_the_defaults_that_it_ships(published):
@@ -147,7 +155,7 @@ def test_btp_is_reported_with_the_defaults_that_it_ships(published):
 
 
 def test_every_success_of_the_table_has_been_played_in_mujoco(published, found):
-    solved = int((published.runs[MAIN]["status"] == "reached").sum())
+    solved = sum((published.runs[name]["status"] == "reached").sum() for name in (MAIN, SMALLEST_K))
     assert sum(task.replayed for task in found.replays) == solved, "run `threepoint replay`"
 
 
@@ -171,6 +179,8 @@ def test_the_published_runs_stay_small():
 def test_the_readme_the_docs_and_the_report_are_up_to_date(found):
     assert list(outdated_pages(ROOT, blocks(found))) == [], "run ./run paper"
     assert json.loads((ROOT / "paper" / "facts.json").read_bytes()) == facts(found), "run ./run paper"
+    stored = {path.stem: path.read_text() for path in (PUBLISHED / "report" / "tables").glob("*.csv")}
+    assert stored == {name: table.to_csv(index=False) for name, table in tables(found).items()}
 
 
 def test_the_findings_come_back_from_their_file_as_they_were(found, tmp_path):
@@ -178,11 +188,10 @@ def test_the_findings_come_back_from_their_file_as_they_were(found, tmp_path):
     loaded = Findings.load(path)
     assert loaded.model_dump_json() == found.model_dump_json()
     assert facts(loaded) == facts(found)
-    for claims in ("experimental_claims", "theoretical_claims"):
-        before, after = (
-            [list(map(type, c.findings)) for c in getattr(each, claims)] for each in (found, loaded)
-        )
-        assert before == after
+    before, after = (
+        [list(map(type, c.findings)) for c in each.theoretical_claims] for each in (found, loaded)
+    )
+    assert before == after
     for text, cause in ('{"format": 99}', "newer format"), ('{"format": 1}', "damaged"), ("[", "damaged"):
         path.write_text(text)
         with pytest.raises(UserError, match=cause):

@@ -11,6 +11,7 @@ from threepoint.storage import check_format, write_whole
 FORMAT = 1  # of the blocks
 PUBLISHED = Path("results", "published")
 FINDINGS, BLOCKS = PUBLISHED / "report" / "findings.json", PUBLISHED / "report" / "blocks.json"
+TABLES = PUBLISHED / "report" / "tables"
 FACTS, PDF = Path("paper", "facts.json"), Path("paper", "threepoint.pdf")
 
 
@@ -23,12 +24,13 @@ def write_findings(root: Path) -> None:
 
 def write_words(root: Path) -> None:
     from smtp_report.findings.stored import Findings
-    from smtp_report.words.blocks import blocks
+    from smtp_report.words.blocks import blocks, tables
     from smtp_report.words.facts import facts
 
     found = Findings.load(root / FINDINGS)
     content: dict[Path, Any] = {FACTS: facts(found), BLOCKS: {"format": FORMAT, "blocks": blocks(found)}}
     texts = {path: json.dumps(each, indent=1, ensure_ascii=False) + "\n" for path, each in content.items()}
+    texts |= {TABLES / f"{name}.csv": each.to_csv(index=False) for name, each in tables(found).items()}
     write_whole({root / path: text.encode() for path, text in texts.items()})
 
 

@@ -10,8 +10,7 @@ from threepoint.study.manifest import MAIN as MAIN
 from threepoint.study.manifest import Cell, Study
 
 LONGER_CONTROL, AUTHORS, LADDER = "control-2018", "authors-2018", "ladder-2018"
-REPEATS, MOMENTUM, IMPORTANCE, BONUS = "k-2018", "momentum-2018", "importance-2018", "bonus-2018"
-FINALISTS, SMALL_STEP = "finalists-2018", "small-step-2018"
+FINALISTS, SEARCH, REPEATS, SMALLEST_K = "finalists-2018", "search-2018", "k-2018", "k1-2018"
 ENGINES, ON_V5 = "engines-v5", "table-v5"
 BTP_TARGETS, FURTHER_SEEDS = "btp-2018", "btp-seeds"
 BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER = "btp-control-2018", "btp-ablation-2018", "btp-unseen"
@@ -30,12 +29,12 @@ class Published:
     def table(self, study: str, name: str) -> pd.DataFrame:
         return read_table(self.folder / study, name)
 
+    def with_curves(self, study: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.runs[study], self.table(study, "curves")
+
     def cells(self, study: str) -> list[Cell]:
         return Study.load(self.folder / study).cells
 
     def made_by_mujoco(self) -> pd.DataFrame:
         """A row for each run of `replication-v5`, whose records are not kept."""
         return self.table(ENGINES, "mujoco")
-
-    def btp_design(self) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "btp-design" / "runs.csv.gz")

@@ -1,4 +1,4 @@
-"""The study `authors-2018`, against a plain Gymnasium program of the co-author's procedure."""
+"""The study `authors-2018`, against a plain Gymnasium program of Sener's procedure."""
 
 from dataclasses import replace
 

@@ -5,7 +5,7 @@ import pytest
 from made_up_cells import cell
 from scipy.stats import binomtest
 from smtp_report.findings import btp
-from smtp_report.findings.verdicts import FAILS, HOLDS, UNDECIDED
+from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 from smtp_report.words import btp as words
 from smtp_report.words.phrases import NONE, number
 
@@ -41,11 +41,13 @@ def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
     assert table.to_numpy().tolist() == [["1/3", "missed"], ["2/3", "undecided"], ["1/3", "missed"]]
 
 
-@pytest.mark.parametrize(("under", "verdict"), [(27, HOLDS), (26, UNDECIDED), (21, UNDECIDED), (19, FAILS)])
+@pytest.mark.parametrize(
+    ("under", "verdict"), [(27, SUPPORTED), (26, INCONCLUSIVE), (21, INCONCLUSIVE), (19, CONTRADICTED)]
+)
 def test_a_target_is_won_only_beyond_chance(under, verdict):
     (target,) = targets(on("HalfCheetah", [900] * under + [None] * (40 - under)))
     assert target.verdict == verdict
-    assert (binomtest(under, 40, alternative="greater").pvalue <= 0.025) == (verdict == HOLDS)
+    assert (binomtest(under, 40, alternative="greater").pvalue <= 0.025) == (verdict == SUPPORTED)
 
 
 def test_the_steps_are_a_median_that_counts_the_misses_as_the_slowest():
@@ -74,4 +76,4 @@ def test_the_last_return_is_not_the_best():
         {"method": "btp", "seed": [0, 0, 1, 1], "episodes": [50, 99] * 2, "eval_return": [100, 50, 100, -30]}
     )
     found = btp.returns(on("Walker2d", [None, None], env_steps=2e6), curves)
-    assert words.returns_table(list(found)).iloc[0].tolist() == ["BTP", "10 [−30 to 50]", "−30", "50", "2.00"]
+    assert words.returns_table(list(found)).iloc[0].tolist() == ["BTP", "10 [−30, 50]", "−30", "50", "2.00"]

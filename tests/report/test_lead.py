@@ -2,12 +2,10 @@
 
 import pandas as pd
 import pytest
-from made_up_cells import cell
-from smtp_report.findings.lead import leads
-from smtp_report.findings.verdicts import FAILS, HOLDS, ONE_SEARCH, UNDECIDED
-from support import study_of
+from made_up_cells import SWIMMER, cell, curves_of
+from smtp_report.findings.lead import claimed, leads
+from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 
-SWIMMER, HUMANOID = "Swimmer2018-v0", "Humanoid2018-v0"
 NEVER = [None] * 10
 
 
@@ -15,49 +13,52 @@ def near(count):
     return [count + offset for offset in range(-5, 5)]
 
 
-def judged(counts, env=SWIMMER, steps=(0.2, 0.3)):
-    """By method and rival. `steps` are STP's and SMTP's."""
-    runs = pd.concat(cell(method, each, env=env) for method, each in counts.items())
-    study = study_of(
-        f"study: mine\nenvs: {env}\nmethods: {', '.join(counts)}\noverrides:\n"
-        f"  - {{methods: stp, settings: {{step: {steps[0]}}}}}\n"
-        f"  - {{methods: smtp, settings: {{step: {steps[1]}}}}}"
-    )
-    return {(each.method, each.rival): each.verdict for each in leads(runs, study.cells)}
+def lead(*cells, final=100.0):
+    runs = pd.concat(cells)
+    (found,) = leads(runs, runs, curves_of(runs, final))
+    return found
 
 
 @pytest.mark.parametrize(
     ("stp", "smtp", "verdict"),
     [
-        (near(400), near(100), HOLDS),
-        (near(150), near(100), FAILS),  # ahead, but not by the factor
-        (near(200), near(100), UNDECIDED),
-        (NEVER, near(100), HOLDS),  # the budget is ten times the count
-        (NEVER, near(900), UNDECIDED),  # ahead by a factor that nobody knows
-        (near(900), NEVER, FAILS),
-        (NEVER, NEVER, UNDECIDED),
+        (near(400), near(100), SUPPORTED),
+        (near(150), near(100), CONTRADICTED),  # ahead, but not by the factor
+        (near(200), near(100), INCONCLUSIVE),
+        (NEVER, near(100), SUPPORTED),
+        (near(900), NEVER, CONTRADICTED),
+        (NEVER, NEVER, CONTRADICTED),  # with half the episodes it has half the return
     ],
 )
-def test_smtp_must_need_at_most_half_of_stps_episodes(stp, smtp, verdict):
-    assert judged({"stp": stp, "smtp": smtp}) == {("smtp", "stp"): verdict}
+def test_smtp_must_do_as_well_as_stp_at_half_the_cost(stp, smtp, verdict):
+    assert lead(cell("stp", stp), cell("smtp", smtp)).verdict == verdict
 
 
-def test_runs_at_one_effective_step_are_no_evidence():
-    found = judged({"stp": near(400), "smtp": near(100)}, steps=(0.2, 0.1))
-    assert found == {("smtp", "stp"): ONE_SEARCH}
+@pytest.mark.parametrize(("final", "verdict"), [(400, SUPPORTED), (2000, CONTRADICTED)])
+def test_censored_runs_compare_by_their_returns_at_equal_cost(final, verdict):
+    found = lead(cell("smtp", NEVER), cell("ars-v1t", NEVER, 5000), final={"smtp": 100, "ars-v1t": final})
+    assert (found.unit, found.ours.cost, found.theirs.cost) == ("episodes", 1000, 1000)
+    assert (found.ours.median_return, found.theirs.median_return) == (100, final / 5)
+    assert found.verdict == verdict
 
 
-@pytest.mark.parametrize(("ars", "verdict"), [(400, HOLDS), (250, UNDECIDED), (150, FAILS)])
-def test_a_lead_over_a_baseline_fails_only_if_it_does_without_the_current_point(ars, verdict):
-    counts = {"stp": NEVER, "smtp": near(600), "smtp-is": near(300), "ars-v1t": near(ars)}
-    assert judged(counts)["smtp-is", "ars-v1t"] == verdict
+def test_a_success_beyond_the_other_sides_budget_is_no_win():
+    found = lead(cell("smtp", NEVER), cell("ars-v1t", near(4000), 5000))
+    assert (found.theirs.reached, found.probability.value) == (0, 1)
 
 
-def test_a_claim_for_either_form_waits_for_both():
-    assert list(judged({"stp": NEVER, "smtp": near(600), "ars-v1t": near(100)})) == [("smtp", "stp")]
+@pytest.mark.parametrize(("ars", "verdict"), [(250, SUPPORTED), (200, INCONCLUSIVE), (150, CONTRADICTED)])
+def test_the_unit_that_suits_smtp_decides(ars, verdict):
+    found = lead(cell("smtp", near(300)), cell("ars-v1t", near(ars)))
+    assert (found.in_episodes.value, found.verdict) == (0, verdict)
 
 
-@pytest.mark.parametrize(("ars", "verdict"), [(500, HOLDS), (100, FAILS)])
-def test_on_humanoid_smtp_may_need_twice_the_episodes_of_ars(ars, verdict):
-    counts = {"stp": NEVER, "smtp": near(800), "ars-v2t": near(ars)}
-    assert judged(counts, HUMANOID)["smtp", "ars-v2t"] == verdict
+def test_seners_unit_is_applied_to_the_rival_too():
+    found = lead(cell("smtp", near(600), their_share=0.1), cell("ars-v1t", near(300), their_share=0.1))
+    assert found.verdict == CONTRADICTED
+
+
+def test_the_claims_are_those_of_the_papers_table():
+    assert dict(claimed(SWIMMER)) == {"stp": 0.5, "ars-v1t": 1, "ng-lin": 1, "trpo-nn": 1}
+    assert dict(claimed("HalfCheetah2018-v0"))["ars-v2t"] == 2
+    assert dict(claimed("Humanoid2018-v0")) == {"stp": 0.5, "ars-v2t": 2}

@@ -10,8 +10,8 @@ from forked import run_module
 
 ROOT = Path(__file__).parents[2]
 THEORY = Path("results/published/theory/tables")
-SOURCES = ["*/study.json", "*/runs-*.tar.xz", "tuning/tables/trials.csv", "btp-design/runs.csv.gz"]
-SOURCES += ["*/tables/replayed.csv", "*/tables/mujoco.csv"]
+SOURCES = ["*/study.json", "*/runs-*.tar.xz", "tuning/tables/trials.csv"]
+SOURCES += [f"*/tables/{name}.csv" for name in ("replayed", "mujoco", "running-mean", "ars-policies")]
 WORDS = ["README.md", "paper/facts.json", *(page.relative_to(ROOT) for page in ROOT.glob("docs/*.md"))]
 
 
@@ -70,9 +70,9 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
 
     spoil_a_block(checkout / "docs" / "btp.md")
     with (checkout / "paper" / "main.typ").open("a") as source:
-        source.write('#relies-on("momentum-helps", "untrue")\n')
+        source.write('#relies-on(cell("Ant", "smtp").verdict, "untrue")\n')
     output, rules = paper(checkout, status=1)
-    assert rules == {"pages", "pdf"} and '"momentum-helps" has changed' in output.replace("\\", "")
+    assert rules == {"pages", "pdf"} and "Rewrite the prose" in output
     assert (checkout / "docs" / "btp.md").read_text() == (ROOT / "docs" / "btp.md").read_text()
 
     next(checkout.glob("results/published/k-2018/runs-*.tar.xz")).unlink()
@@ -80,8 +80,8 @@ def test_the_report_is_rebuilt_from_nothing_but_the_published_runs(checkout):
     assert {"published_runs", "findings", "words", "experiments", "pdf", "pages"} <= rules
     assert not {"published_theory", "published_tuning"} & rules
 
-    (checkout / "results/published/btp-design/runs.csv.gz").unlink()
-    assert "btp-design/runs.csv.gz" in paper(checkout, "-n", status=1)[0]
+    (checkout / "results/published/engines-v5/tables/mujoco.csv").unlink()
+    assert "tables/mujoco.csv" in paper(checkout, "-n", status=1)[0]
 
 
 def test_without_the_published_runs_it_says_so(checkout):

@@ -42,8 +42,8 @@ def test_the_mean_curve_waits_for_the_slowest_of_the_first_five_seeds():
 
     found = trials("authors-2018", crossing, "stp-0.16-probe-0.01, smtp-0.32-beta-0.9")
     stp, smtp = procedure.best_settings(SWIMMER, found)
-    assert (stp.count, stp.mean_of_own_counts, stp.highest_mean) == (math.inf, math.inf, 300)
-    assert (smtp.count, smtp.mean_of_own_counts) == (160, 80)
+    assert (stp.count, stp.of_the_mean_curve, stp.highest_mean) == (math.inf, math.inf, 300)
+    assert (smtp.count, smtp.of_the_mean_curve) == (80, 160)
     assert smtp.settings == {"step": 0.32, "momentum": 0.9, "K": 2}
 
 
@@ -72,7 +72,7 @@ def test_each_change_removes_the_advantage_that_it_should():
         "no probe": (320, 80, 4),
         "equal steps": (80, 80, 1),
         "fresh seeds": (80, 80, 1),
-        "own counts": (80, 80, 1),
+        "median": (80, 80, 1),
         "every episode": (120, 120, 1),
         "our runs": (150, 150, 1),
     }

@@ -1,5 +1,6 @@
 """A user's tasks with arguments, and their own methods, from the config or the flags to a run's identity."""
 
+import importlib
 import math
 import shutil
 import sys
@@ -155,6 +156,7 @@ def test_a_models_content_is_part_of_the_identity_and_its_place_is_not(capfd):
 def test_an_edit_to_what_was_registered_is_refused(monkeypatch, capfd):
     command = ["train", "awkward_tasks:Cart-v0", *SHORT, "--out=run"]
     assert main(command) == 0
+    importlib.import_module("awkward_tasks")  # the run did so in a process of its own
     monkeypatch.setattr(gymnasium.spec("Cart-v0"), "kwargs", {"gain": 2})
     assert main(command) == 2 and "registered arguments" in capfd.readouterr().err
 

@@ -1,4 +1,4 @@
-"""Does what docs/walkthrough.md says, block by block, through real Snakemake jobs."""
+"""Does what the walkthrough in docs/extending.md says, block by block, through real Snakemake jobs."""
 
 import json
 import re
@@ -19,7 +19,8 @@ BLOCK = re.compile(
 def test_the_walkthrough(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace, output = {}, ""
-    for block in BLOCK.finditer((ROOT / "docs/walkthrough.md").read_text()):
+    walkthrough = (ROOT / "docs/extending.md").read_text().split("\n## ")[1]
+    for block in BLOCK.finditer(walkthrough):
         text = block["text"]
         if block["file"]:
             Path(block["file"]).write_text("\n".join(SMALLER.get(line, line) for line in text.splitlines()))

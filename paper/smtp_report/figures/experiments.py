@@ -1,7 +1,6 @@
 """The figures of the experiments that explain the table."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -9,15 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from smtp_report.figures import sheet
-from smtp_report.findings.cells import finished_cells
 from smtp_report.findings.experiments import Step
 from smtp_report.findings.procedure import METHODS, STP_STEPS, Rung
-from smtp_report.paper_table import SWIMMER, TASKS, paper_count, task_name
+from smtp_report.paper_table import SWIMMER, paper_count, task_name
 from smtp_report.words.procedure import CHANGES
-from threepoint import style
 from threepoint.analysis import panels
-from threepoint.analysis.runs import THREE_POINT
-from threepoint.analysis.trials import trials_figure
 
 _LOOKS = sheet.looks(pd.DataFrame({"method": METHODS}))
 _ALONE: panels.Look = {"linestyle": "", "markersize": 5.5}
@@ -38,7 +33,10 @@ def ladder_figure(rungs: Sequence[Rung]) -> Figure:
         above = axes.get_xaxis_transform()
         axes.text(count, 1.02, f"paper's {look['label']}", transform=above, ha="center", size=8)
     axes.set(
-        xscale="log", xlim=(_TICKS[0], 1.1 * _BEYOND), ylim=(len(rungs) - 0.5, -0.5), xlabel="Reported count"
+        xscale="log",
+        xlim=(_TICKS[0], 1.1 * _BEYOND),
+        ylim=(len(rungs) - 0.5, -0.5),
+        xlabel="Episodes to the threshold, as that procedure would report them",
     )
     axes.set_xticks([*_TICKS, _BEYOND], [*map(str, _TICKS), "∞"])
     axes.xaxis.set_minor_locator(NullLocator())
@@ -49,56 +47,23 @@ def ladder_figure(rungs: Sequence[Rung]) -> Figure:
 
 def steps_figure(steps: Sequence[Step]) -> Figure:
     """STP and SMTP on Swimmer against the effective step. A median beyond the budget is left out."""
-    figure, ((solved, medians),) = sheet.sheet(1, 2, 1.9, sharex=True)
+    figure, ((solved, medians),) = sheet.sheet(1, 2, 2.0, sharex=True)
     for method in METHODS:
         sizes, outcomes = zip(
             *((s.effective_step, s.outcome) for s in steps if s.method == method), strict=True
         )
-        solved.plot(sizes, [outcome.solved / outcome.seeds for outcome in outcomes], **_LOOKS[method])
+        solved.plot(sizes, [outcome.reached / outcome.seeds for outcome in outcomes], **_LOOKS[method])
         medians.plot(sizes, [outcome.median.value for outcome in outcomes], **_LOOKS[method])
     for axes in (solved, medians):
         axes.axvspan(*STP_STEPS, color="0.92", linewidth=0, zorder=0)
         axes.set(xscale="log", xlabel="Effective step")
         axes.xaxis.set_major_formatter(panels.NUMBERS)
-    solved.set(ylabel="Seeds solved", ylim=(-0.05, 1.05))
+    solved.set(ylabel="Seeds at the threshold", ylim=(-0.05, 1.05))
     solved.yaxis.set_major_formatter(PercentFormatter(1))
     medians.set(ylabel="Median episodes", ylim=(0, None))
     medians.yaxis.set_major_formatter(panels.NUMBERS)
-    shaded = {"label": "The steps of STP's grid", "color": "0.92", "linewidth": 8, "solid_capstyle": "butt"}
+    shaded = {"label": "Sener's grid for STP", "color": "0.92", "linewidth": 8, "solid_capstyle": "butt"}
     panels.add_legend(figure, [*_LOOKS.values(), shaded])
-    return figure
-
-
-def searches_figure(trials: pd.DataFrame) -> Figure:
-    """The trials of the paper's own methods on its own tasks."""
-    theirs = trials[trials["env"].isin(TASKS) & trials["method"].isin(THREE_POINT)]
-    return trials_figure(theirs.assign(env=theirs["env"].map(task_name)))
-
-
-def repeats_figure(runs: pd.DataFrame) -> Figure:
-    """SMTP's share of seeds solved at each K, on each task where any K solves one."""
-    tasks: dict[str, dict[str, pd.DataFrame]] = {}
-    for env, name, cell in finished_cells(runs.assign(method="K = " + runs["repeats"].astype(str))):
-        tasks.setdefault(env, {})[name] = cell
-    tasks = {  # one K shows no effect, and nor do curves that all stay at zero
-        env: cells
-        for env, cells in tasks.items()
-        if len(cells) > 1 and any(cell["status"].eq("reached").any() for cell in cells.values())
-    }
-    if not tasks:
-        return panels.notice("No task has two finished values of K and a seed that solves it.")
-    names = dict.fromkeys(name for cells in tasks.values() for name in cells)
-    looks: dict[str, panels.Look] = {
-        name: {"label": name, "color": colour, "marker": marker, "markersize": 4}
-        for name, colour, marker in zip(names, cycle(style.PALETTE), cycle(style.MARKERS.values()))
-    }
-    figure, (row,) = sheet.sheet(1, len(tasks), 1.8, sharey=True)
-    for axes, (env, cells) in zip(row, tasks.items(), strict=True):
-        sheet.draw_solved(axes, cells, looks, sheet.first_count(pd.concat(cells.values())))
-        axes.set_title(task_name(env))
-    row[0].set_ylabel("Seeds solved")
-    panels.add_legend(figure, looks.values())
-    sheet.thin_ticks(figure)
     return figure
 
 
@@ -109,8 +74,8 @@ def same_policy_figure(runs: pd.DataFrame) -> Figure:
     looks["ars-v2t-alike"] |= {"marker": "D", "markerfacecolor": "white", "markersize": 3.5}
     figure, (row,) = sheet.sheet(1, runs["env"].nunique(), 1.7, sharey=True)
     for axes, (env, task) in zip(row, runs.groupby("env", sort=False), strict=True):
-        sheet.draw_solved(axes, panels.finished_cells(task), looks, sheet.first_count(task))
+        sheet.draw_reached(axes, panels.finished_cells(task), looks)
         axes.set_title(task_name(env))
-    row[0].set_ylabel("Seeds solved")
+    row[0].set_ylabel("Seeds at the threshold")
     panels.add_legend(figure, looks.values())
     return figure

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from smtp_report.findings.cells import Outcome, chance_of_fewer, finished_cell, finished_cells
+from smtp_report.findings.cells import Outcome, final_scores, finished_cell, finished_cells, improvement
 from smtp_report.paper_table import task_name
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import RUN
@@ -21,7 +20,7 @@ class Twice:
     method: str
     first: Outcome
     second: Outcome
-    chance: Estimate  # that a seed of the second needs fewer episodes than one of the first
+    probability: Estimate  # of improvement, of the second on the first
     #: The seeds that did better the second time, and worse: by their counts, or else by their best returns.
     better: int
     worse: int
@@ -33,22 +32,10 @@ def twice(first: pd.DataFrame, second: pd.DataFrame) -> Iterator[Twice]:
     for task, method, again in finished_cells(second):
         if (before := finished_cell(first, task, method)) is None:
             continue
-        pairs = list(zip(_scores(before), _scores(again), strict=True))
-        better, worse = sum(b < a for a, b in pairs), sum(b > a for a, b in pairs)
+        change = final_scores(again).most - final_scores(before).most
+        better, worse = int((change < 0).sum()), int((change > 0).sum())
         outcomes = Outcome.of(before), Outcome.of(again)
-        yield Twice(task, method, *outcomes, chance_of_fewer(again, before), better, worse)
-
-
-def _scores(cell: pd.DataFrame) -> list[tuple[float, float]]:
-    """Lower is better."""
-    counts = statistics.censored(cell["episodes_to_threshold"])
-    return list(
-        zip(
-            counts.tolist(),
-            np.where(np.isinf(counts), -cell["best_return"].round(1), 0).tolist(),
-            strict=True,
-        )
-    )
+        yield Twice(task, method, *outcomes, improvement(again, before), better, worse)
 
 
 def share_better(cells: Sequence[Twice]) -> Estimate | None:

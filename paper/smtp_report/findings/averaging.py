@@ -1,57 +1,57 @@
-"""What SMTP gains by evaluating the average x, in place of the best point z of the very same search."""
+"""What SMTP gains by evaluating the average x, where STP evaluates the best point z of the same search."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import sem, t
 
-from smtp_report.findings.cells import finished_cell
-from smtp_report.findings.lead import Lead
-from smtp_report.findings.verdicts import ONE_SEARCH
-from threepoint.analysis import statistics
+from smtp_report.findings.cells import PAPER_EPISODES, Snapshot, counts, finished_cell, observed_until
 from threepoint.analysis.statistics import Estimate
-
-MOMENTA = 0.5, 0.9
+from threepoint.study.manifest import Cell
 
 
 @dataclass(frozen=True)
 class Averaging:
-    """Seed by seed, within the smaller of the two budgets."""
+    """Seed by seed, up to the cost in Sener's unit to which every run of both was observed."""
 
     env: str
-    method: str
-    momentum: float
-    solved_by_z_alone: int
-    solved_by_x_alone: int
-    #: For each seed that both solve, the episodes that z needs over those that x needs.
-    gains: list[float]
-
-    @classmethod
-    def of(cls, method: str, momentum: float, on_z: pd.DataFrame, on_x: pd.DataFrame) -> "Averaging":
-        budget = min(on_z["budget"].min(), on_x["budget"].min())
-        z, x = (statistics.censored(cell["episodes_to_threshold"]) for cell in (on_z, on_x))
-        by_z, by_x = z <= budget, x <= budget
-        alone = int((by_z & ~by_x).sum()), int((by_x & ~by_z).sum())
-        gains = z[by_z & by_x] / x[by_z & by_x]
-        return cls(on_x["env"].iloc[0], method, momentum, *alone, gains.tolist())
+    repeats: int
+    stp: Snapshot
+    smtp: Snapshot
+    #: For each seed that reaches the threshold with both, STP's cost over SMTP's.
+    ratios: list[float]
 
 
-def median_gain(pairs: Sequence[Averaging]) -> Estimate | None:
-    gains = np.array([gain for pair in pairs for gain in pair.gains])
-    return Estimate(statistics.median(gains), *statistics.median_interval(gains)) if len(gains) else None
+def mean_ratio(pairs: Sequence[Averaging]) -> Estimate | None:
+    """The geometric mean, with Student's interval. A median would be 1 by ties on the grid of evaluations."""
+    logs = np.log([ratio for pair in pairs for ratio in pair.ratios])
+    if len(logs) < 2:
+        return None
+    reach = t.ppf(0.975, len(logs) - 1) * sem(logs)
+    return Estimate(*np.exp(logs.mean() + np.array([0, -reach, reach])).tolist())
 
 
-def in_the_table(runs: pd.DataFrame, leads: Sequence[Lead]) -> Iterator[Averaging]:
-    """A method without momentum evaluates z, so each pair of cells with one search is such a comparison."""
-    for lead in (lead for lead in leads if lead.verdict == ONE_SEARCH):
-        cells = (finished_cell(runs, lead.where, method) for method in (lead.rival, lead.method))
-        yield Averaging.of(lead.method, MOMENTA[0], *cells)
-
-
-def by_momentum(runs: pd.DataFrame) -> Iterator[Averaging]:
+def pairs(runs: pd.DataFrame, curves: pd.DataFrame, cells: Sequence[Cell]) -> Iterator[Averaging]:
+    """On each task where the two methods have the same trial points."""
+    searches = {(cell.env, cell.name): as_stp(cell) for cell in cells if cell.method in ("stp", "smtp")}
     for env in runs["env"].unique():
-        for momentum in MOMENTA:
-            on_z, on_x = (finished_cell(runs, env, f"beta-{momentum}-{point}") for point in "zx")
-            if on_z is not None and on_x is not None:
-                yield Averaging.of("smtp", momentum, on_z, on_x)
+        stp, smtp = (finished_cell(runs, env, method) for method in ("stp", "smtp"))
+        if stp is None or smtp is None or searches[env, "stp"] != searches[env, "smtp"]:
+            continue
+        cost = min(observed_until(cell, PAPER_EPISODES) for cell in (stp, smtp))
+        on_z, on_x = (counts(cell, PAPER_EPISODES).most for cell in (stp, smtp))
+        both = np.maximum(on_z, on_x) <= cost
+        snapshots = (Snapshot.of(cell, curves, PAPER_EPISODES, cost) for cell in (stp, smtp))
+        ratios = on_z[both] / on_x[both]
+        yield Averaging(env, int(stp["repeats"].iloc[0]), next(snapshots), next(snapshots), ratios.tolist())
+
+
+def as_stp(cell: Cell) -> dict[str, Any]:
+    """K and the settings with which STP tries the cell's very points."""
+    settings = {name: value for name, value in cell.settings.items() if name != "evaluate"}
+    if cell.method == "smtp" and not settings.pop("literal"):
+        settings["step"] /= 1 - settings.pop("momentum")
+    return settings | {"repeats": cell.repeats}

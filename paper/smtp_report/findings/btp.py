@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from smtp_report.findings.cells import Outcome, finished_cells
-from smtp_report.findings.verdicts import FAILS, HOLDS, UNDECIDED, Verdict
-from smtp_report.paper_table import METHODS_IN_PAPER, TASKS, fastest_in_paper, paper_count
+from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED, Verdict
+from smtp_report.paper_table import METHODS_IN_PAPER, fastest_in_paper, paper_count
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import RUN
 from threepoint.analysis.statistics import Estimate
@@ -33,7 +33,13 @@ class Target:
     def verdict(self) -> Verdict:
         """A median under it may be luck, unless its whole interval is. Without a median it is missed."""
         median = self.outcome.median
-        return HOLDS if median.high < self.episodes else UNDECIDED if median.value < self.episodes else FAILS
+        return (
+            SUPPORTED
+            if median.high < self.episodes
+            else INCONCLUSIVE
+            if median.value < self.episodes
+            else CONTRADICTED
+        )
 
 
 def targets(first: pd.DataFrame, further: pd.DataFrame) -> list[Target]:
@@ -69,16 +75,3 @@ def returns(runs: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Returns]:
         ends = np.sort(last[method])
         median = Estimate(statistics.median(ends), *statistics.median_interval(ends))
         yield Returns(method, ends.tolist(), median, float(cell["env_steps"].mean()))
-
-
-@dataclass(frozen=True)
-class DesignEffort:
-    runs: int
-    settings: int
-    hours: float
-    on_the_real_tasks: int  # the others ran on cheaper stand-ins, or on -v5
-
-
-def design_effort(design: pd.DataFrame) -> DesignEffort:
-    hours, real = float(design["seconds"].sum()) / 3600, int(design["env"].isin(TASKS).sum())
-    return DesignEffort(len(design), design["settings"].nunique(), hours, real)

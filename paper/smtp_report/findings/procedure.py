@@ -20,7 +20,7 @@ from threepoint.study.manifest import Cell
 METHODS = "stp", "smtp"
 DRAWS = 1000
 SEEDS_IN_A_MEAN = 5  # as in the paper's table
-STP_STEPS = 0.01, 0.16  # the ends of its grid in the co-author's code
+STP_STEPS = 0.01, 0.16  # the ends of its grid in Sener's code
 NEAR = 0.15  # a mean curve that comes within this share of the threshold makes its setting a finalist
 
 Array = NDArray[np.float64]
@@ -84,26 +84,29 @@ class Best:
 
     env: str
     method: str
+    #: The lowest mean of the seeds' own counts; its setting, or else the one whose mean curve gets highest.
     count: float
-    mean_of_own_counts: float  # of the setting that is best by that reading
-    #: The setting with the lowest count, or else with the highest point on its mean curve; and that point.
     settings: dict[str, float]
+    own_counts: list[float]
+    given: list[float]  # to each seed
     highest_mean: float
+    configurations: int
+    of_the_mean_curve: float  # the lowest of any setting, which is the other way to read the paper's average
 
 
 def _highest_mean(trial: Trial) -> float:
     return float(np.nanmax(trial.returns[:SEEDS_IN_A_MEAN].mean(axis=0)))
 
 
-def _best(own: Sequence[Trial]) -> Trial:
-    return min(own, key=lambda trial: (of_the_mean_curve(trial, _FIRST_SEEDS).item(), -_highest_mean(trial)))
+def _best(own: Sequence[Trial], count: Callable[[Trial, Seeds], Array]) -> Trial:
+    return min(own, key=lambda trial: (count(trial, _FIRST_SEEDS).item(), -_highest_mean(trial)))
 
 
 def finalists(grid: Sequence[Trial]) -> Iterator[Trial]:
     """The settings of a cheaply evaluated grid that are run again with the authors' evaluation."""
     for method in METHODS:
         own = [trial for trial in grid if trial.cell.method == method]
-        best = _best(own)
+        best = _best(own, of_the_mean_curve)
         for trial in own:
             if trial is best or _highest_mean(trial) >= (1 - NEAR) * trial.setting("threshold"):
                 yield trial
@@ -112,11 +115,13 @@ def finalists(grid: Sequence[Trial]) -> Iterator[Trial]:
 def best_settings(env: str, grid: Sequence[Trial]) -> Iterator[Best]:
     for method, other in zip(METHODS, ("probe_step", "momentum"), strict=True):
         own = [trial for trial in grid if trial.cell.method == method]
-        best = _best(own)
-        by_own_counts = min(mean_of_own_counts(trial, _FIRST_SEEDS).item() for trial in own)
+        best = _best(own, mean_of_own_counts)
         settings = {"step": best.setting("step"), other: best.setting(other), "K": best.cell.repeats}
-        count = of_the_mean_curve(best, _FIRST_SEEDS).item()
-        yield Best(env, method, count, by_own_counts, settings, _highest_mean(best))
+        counts = _own_counts(best, "paper_episodes")[:SEEDS_IN_A_MEAN]
+        by_curve = min(of_the_mean_curve(trial, _FIRST_SEEDS).item() for trial in own)
+        given = np.nanmax(best.spent["paper_episodes"][:SEEDS_IN_A_MEAN], axis=1)
+        seeds = counts.tolist(), given.tolist()
+        yield Best(env, method, counts.mean(), settings, *seeds, _highest_mean(best), len(own), by_curve)
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class Procedure:
     """A way from a grid to the count that is reported."""
 
     has: Callable[[Trial], bool] = lambda _: True
-    count: Callable[[Trial, Seeds], Array] = of_the_mean_curve
+    count: Callable[[Trial, Seeds], Array] = mean_of_own_counts
     on_fresh_seeds: bool = False
 
 
@@ -147,7 +152,7 @@ CHANGES: dict[str, dict[str, Any]] = {
     "no probe": {"has": lambda trial: _in_their_range(trial) and _has_no_probe(trial)},
     "equal steps": {"has": lambda trial: _is_theirs(trial) and _has_no_probe(trial)},
     "fresh seeds": {"on_fresh_seeds": True},
-    "own counts": {"count": _median_of(lambda trial: _own_counts(trial, "paper_episodes"))},
+    "median": {"count": _median_of(lambda trial: _own_counts(trial, "paper_episodes"))},
     "every episode": {"count": _median_of(lambda trial: _own_counts(trial, "episodes"))},
     "our runs": {
         "has": lambda trial: not _is_theirs(trial),
@@ -164,7 +169,8 @@ class Rung:
     change: str
     stp: Estimate
     smtp: Estimate
-    ratio: Estimate
+    ratio: Estimate  # of the draws in which both have a count
+    finite: float  # the share of such draws
 
 
 def ladder(theirs: Sequence[Trial], at_the_stated_k: Sequence[Trial]) -> Iterator[Rung]:
@@ -194,5 +200,6 @@ def _rung(change: str, procedure: Procedure, grid: Sequence[Trial]) -> Rung:
         return np.asarray(judged[chosen, np.arange(DRAWS)])
 
     stp, smtp = map(reported, METHODS)
-    ratios = [1.0 if a == b else a / b if b else math.inf for a, b in zip(stp, smtp, strict=True)]
-    return Rung(change, *map(statistics.percentiles, (stp, smtp, np.array(ratios))))
+    both = np.isfinite(stp + smtp)
+    ratio = statistics.percentiles(stp[both] / smtp[both]) if both.any() else Estimate(*[math.nan] * 3)
+    return Rung(change, statistics.percentiles(stp), statistics.percentiles(smtp), ratio, both.mean())

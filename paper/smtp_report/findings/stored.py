@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,15 +10,24 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
 
 from smtp_report import published as studies
-from smtp_report.findings import agreement, averaging, btp, claims, experiments, lead, procedure, theory
-from smtp_report.findings.searches import Search, searches
+from smtp_report.findings import (
+    agreement,
+    averaging,
+    btp,
+    departures,
+    experiments,
+    lead,
+    procedure,
+    searches,
+    theory,
+)
 from smtp_report.findings.table import Entry, entries
-from smtp_report.paper_table import SWIMMER
+from smtp_report.paper_table import SWIMMER, task_name
 from smtp_report.published import Published
 from threepoint.errors import UserError
 from threepoint.storage import check_format, write_whole
 
-FORMAT = 3
+FORMAT = 4
 
 
 def _from_json(table: Any) -> pd.DataFrame:
@@ -52,12 +61,14 @@ class Findings(BaseModel):
     versions: list[tuple[str, str]]
 
     table: list[Entry]
-    longer_control: list[Entry]
-    searches: list[Search]
     leads: list[lead.Lead]
-    experimental_claims: list[claims.Claim]
+    longer_control: list[Entry]
+    smallest_k: list[Entry]
+    leads_at_smallest_k: list[lead.Lead]  # over the table's baselines
+    winners: list[searches.Search]
+    grids: list[searches.Grid]
 
-    theoretical_claims: list[claims.Claim]
+    theoretical_claims: list[theory.Claim]
     margins: list[theory.Margins]
     corrections: Table
     corrected_lemmas: list[str]
@@ -65,18 +76,15 @@ class Findings(BaseModel):
     best_settings: list[procedure.Best]
     ladder: list[procedure.Rung]  # on Swimmer
     steps: list[experiments.Step]  # there too
-    averaging_in_the_table: list[averaging.Averaging]
-    averaging_by_momentum: list[averaging.Averaging]
+    averaging: list[averaging.Averaging]
     repeats: list[experiments.Variant]
-    importance: list[experiments.Variant]
-    bonus: list[experiments.Variant]
-    small_step: list[experiments.Variant]
 
+    transfers: list[departures.Transfer]
+    running_means: list[departures.RunningMean]
     engines: list[agreement.Twice]  # MuJoCo, and then the lanes
     task_versions: list[agreement.Twice]  # 2018, and then -v5
-    replays: list[agreement.Replayed]
+    replays: list[agreement.Replayed]  # of the table and of K = 1
 
-    btp_design: btp.DesignEffort
     btp_targets: list[btp.Target]
     btp_same_policy: list[experiments.Variant]
     btp_ablation: list[experiments.Variant]
@@ -97,8 +105,12 @@ class Findings(BaseModel):
 
 def find(published: Published) -> Findings:
     runs = published.runs
-    main = runs[studies.MAIN]
-    table, leads = list(entries(main)), list(lead.leads(main, published.cells(studies.MAIN)))
+    reported = {name: published.with_curves(name) for name in (studies.SMALLEST_K, studies.MAIN)}
+    smallest_k, (main, curves) = reported.values()
+    all_runs, all_curves = map(pd.concat, zip(*reported.values(), strict=True))
+    pairs = {name: list(averaging.pairs(*each, published.cells(name))) for name, each in reported.items()}
+    # Cells that share their trial points are no independent samples, and are compared seed by seed instead.
+    paired = main["env"].isin([pair.env for pair in pairs[studies.MAIN]]) & (main["method"] == "stp")
     checks, complexity, corrections = (
         published.table("theory", name) for name in ("theory", "theory-complexity", "theory-findings")
     )
@@ -111,33 +123,46 @@ def find(published: Published) -> Findings:
         hours=total_hours(runs.values()),
         processors=list(main["processor"].value_counts().index),
         versions=list(main[["gymnasium", "mujoco"]].value_counts().index),
-        table=table,
-        longer_control=list(entries(runs[studies.LONGER_CONTROL])),
-        searches=list(searches(published.table("tuning", "trials"))),
-        leads=leads,
-        experimental_claims=list(claims.experimental_claims(table, leads)),
-        theoretical_claims=list(claims.theoretical_claims(checks, complexity, measured)),
+        table=list(entries(main, curves)),
+        leads=list(lead.leads(main, main[~paired], curves)),
+        longer_control=list(entries(*published.with_curves(studies.LONGER_CONTROL))),
+        smallest_k=list(entries(*smallest_k)),
+        leads_at_smallest_k=list(lead.leads(smallest_k[0], main[main["method"] != "stp"], all_curves)),
+        winners=list(searches.searches(published.table("tuning", "trials"))),
+        grids=list(searches.grids(*published.with_curves(studies.SEARCH), published.cells(studies.SEARCH))),
+        theoretical_claims=list(theory.claims(checks, complexity, measured)),
         margins=list(theory.margins(checks, published.table("theory", "theory-controls"))),
         corrections=corrections,
         corrected_lemmas=theory.corrected_lemmas(measured),
         best_settings=[best for env, grid in judged.items() for best in procedure.best_settings(env, grid)],
         ladder=list(procedure.ladder(theirs[SWIMMER], stated[SWIMMER])),
         steps=list(experiments.steps(runs[studies.LADDER], published.cells(studies.LADDER))),
-        averaging_in_the_table=list(averaging.in_the_table(main, leads)),
-        averaging_by_momentum=list(averaging.by_momentum(runs[studies.MOMENTUM])),
+        averaging=[pair for each in pairs.values() for pair in each],
         repeats=list(experiments.repeats(runs[studies.REPEATS])),
-        importance=list(experiments.variants(runs[studies.IMPORTANCE], "smtp-is")),
-        bonus=list(experiments.variants(runs[studies.BONUS], "smtp")),
-        small_step=list(experiments.beside_smtps_count(runs[studies.SMALL_STEP], "smtp")),
-        engines=list(agreement.twice(published.made_by_mujoco(), runs[studies.ENGINES])),
-        task_versions=list(agreement.twice(main, runs[studies.ON_V5])),
-        replays=list(agreement.replays(main, published.table(studies.MAIN, "replayed"))),
-        btp_design=btp.design_effort(published.btp_design()),
+        transfers=list(departures.transfers(published.table(studies.MAIN, "ars-policies"))),
+        running_means=list(
+            departures.running_means(all_runs, all_curves, published.table(studies.MAIN, "running-mean"))
+        ),
+        engines=list(
+            agreement.twice(published.made_by_mujoco(), runs[studies.ENGINES].query("method != 'btp'"))
+        ),
+        task_versions=list(agreement.twice(main, _with_the_tables_settings(published))),
+        replays=list(
+            agreement.replays(all_runs, pd.concat(published.table(name, "replayed") for name in reported))
+        ),
         btp_targets=btp.targets(runs[studies.BTP_TARGETS], runs[studies.FURTHER_SEEDS]),
         btp_same_policy=list(experiments.variants(runs[studies.BTP_SAME_POLICY], btp.BTP)),
         btp_ablation=list(experiments.variants(runs[studies.BTP_ABLATION], btp.BTP)),
         btp_walker=list(btp.returns(runs[studies.BTP_WALKER], published.table(studies.BTP_WALKER, "curves"))),
     )
+
+
+def _with_the_tables_settings(published: Published) -> pd.DataFrame:
+    """The runs on -v5 that differ from the table's in nothing but the version of the task."""
+    table = [replace(cell, env=task_name(cell.env)) for cell in published.cells(studies.MAIN)]
+    cells = published.cells(studies.ON_V5)
+    alike = [(cell.env, cell.name) for cell in cells if replace(cell, env=task_name(cell.env)) in table]
+    return published.runs[studies.ON_V5].merge(pd.DataFrame(alike, columns=["env", "method"]))
 
 
 def grids(published: Published, study: str, env: str | None = None) -> dict[str, list[procedure.Trial]]:

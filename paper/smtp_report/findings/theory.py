@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from smtp_report.findings.verdicts import FAILS, HOLDS, Finding, Verdict
+from smtp_report.findings.verdicts import CONTRADICTED, SUPPORTED, Finding, Verdict, worst
 from threepoint.theory import findings as corrections
 from threepoint.theory.complexity import GAIN
 
@@ -45,6 +45,44 @@ class Gain(Finding):
 
 
 OfTheory = Checks | Counterexample | Violations | Gain
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str  # by which prose refers to it
+    text: str
+    source: str  # in the paper
+    findings: list[OfTheory]
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst(finding.verdict for finding in self.findings)
+
+
+def claims(checks: pd.DataFrame, complexity: pd.DataFrame, measured: dict[str, float]) -> Iterator[Claim]:
+    anchored, printed = (checks[checks["form"] == form] for form in ("anchored", "printed"))
+    yield Claim(
+        "anchored-theory",
+        "The two key lemmas and the ten theorems hold for the algorithms that their proofs analyse",
+        "Sections 3, 4, E",
+        [checked("Four dimensions", anchored)],
+    )
+    yield Claim(
+        "printed-theory",
+        "They hold for the algorithms as printed, also where the step varies",
+        "Algorithms 1, 2",
+        [
+            checked("Four dimensions", printed),
+            counterexample("One dimension", "Theorem 3.4", measured[corrections.BREAKS_THEOREM_3_4]),
+            violations("A decreasing step", "Lemma 3.1", measured[corrections.BREAKS_LEMMA_3_1]),
+        ],
+    )
+    yield Claim(
+        "importance-sampling-gains",
+        "Importance sampling is faster where the coordinates' constants differ",
+        "Section 4",
+        [gain("A quadratic", complexity)],
+    )
 
 
 def checked(where: str, checks: pd.DataFrame) -> Checks:
@@ -110,4 +148,4 @@ def margins(checks: pd.DataFrame, wrong_constants: pd.DataFrame) -> Iterator[Mar
 
 
 def _verdict(holds: bool) -> Verdict:
-    return HOLDS if holds else FAILS
+    return SUPPORTED if holds else CONTRADICTED

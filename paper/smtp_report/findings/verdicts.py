@@ -1,4 +1,4 @@
-"""What can be said of a claim, and how the findings on several tasks or functions add up."""
+"""What can be said of a claim, and how the findings on several functions add up."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,13 +8,12 @@ from enum import StrEnum
 class Verdict(StrEnum):
     """From the kindest to the paper."""
 
-    HOLDS = "holds"
-    UNDECIDED = "undecided"
-    FAILS = "does not hold"
-    ONE_SEARCH = "one and the same search"
+    SUPPORTED = "supported"
+    INCONCLUSIVE = "inconclusive"
+    CONTRADICTED = "contradicted"
 
 
-HOLDS, UNDECIDED, FAILS, ONE_SEARCH = Verdict
+SUPPORTED, INCONCLUSIVE, CONTRADICTED = Verdict
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,5 @@ class Finding:
     verdict: Verdict
 
 
-def overall(verdicts: Iterable[Verdict], needs_all: bool) -> Verdict:
-    """A claim about all of them is as good as its worst verdict, and one about some as its best."""
-    return (max if needs_all else min)(verdicts, key=list(Verdict).index)
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=list(Verdict).index)

@@ -6,8 +6,9 @@ import pandas as pd
 
 from smtp_report.findings.agreement import Replayed, Twice, share_better
 from smtp_report.paper_table import task_name
-from smtp_report.words.phrases import NONE, best_return, interval, median, number, solved
+from smtp_report.words.phrases import NONE, best_return, interval, median, number, reached
 from threepoint.analysis.labels import label
+from threepoint.analysis.statistics import standing
 
 
 def twice_table(cells: Sequence[Twice], first: str, second: str) -> pd.DataFrame:
@@ -15,12 +16,13 @@ def twice_table(cells: Sequence[Twice], first: str, second: str) -> pd.DataFrame
         {
             "Task": cell.task,
             "Method": label(cell.method),
-            f"Solved, {first}": solved(cell.first),
-            f"Solved, {second}": solved(cell.second),
+            f"Reached, {first}": reached(cell.first),
+            f"Reached, {second}": reached(cell.second),
             f"Median, {first}": median(cell.first),
             f"Median, {second}": median(cell.second),
             f"Best return, {first}": best_return(cell.first),
             f"Best return, {second}": best_return(cell.second),
+            "Probability of improvement": interval(cell.probability, 2),
         }
         for cell in cells
     )
@@ -35,6 +37,8 @@ def twice_facts(cells: Sequence[Twice]) -> dict[str, str]:
         "better": number(better),
         "worse": number(worse),
         "share": interval(share, 2) if share else NONE,
+        "cells": str(len(cells)),
+        "significant": str(sum(standing(cell.probability) != "undecided" for cell in cells)),
     }
 
 
@@ -42,8 +46,8 @@ def replay_table(tasks: Sequence[Replayed]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Task": task_name(task.env),
-            "Solved on the lanes": number(task.solved),
-            "Played in MuJoCo": number(task.replayed),
+            "Reached on the lanes": number(task.solved),
+            "Rolled out in MuJoCo": number(task.replayed),
             "At the threshold there": number(task.passing),
             "Median difference": _signed(task.median_gap),
             "Range": " to ".join(map(_signed, task.gap_range)),

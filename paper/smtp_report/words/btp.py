@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from smtp_report.findings.btp import DesignEffort, Returns, Target
-from smtp_report.findings.verdicts import FAILS, HOLDS, UNDECIDED
+from smtp_report.findings.btp import Returns, Target
+from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 from smtp_report.paper_table import task_name
 from smtp_report.words.phrases import NONE, interval, number, summary
 from threepoint.analysis.labels import label
 
-_TARGET = {HOLDS: "met", UNDECIDED: "undecided", FAILS: "missed"}
+_TARGET = {SUPPORTED: "met", INCONCLUSIVE: "undecided", CONTRADICTED: "missed"}
 
 
 def targets_table(targets: Sequence[Target]) -> pd.DataFrame:
@@ -33,19 +33,10 @@ def returns_table(methods: Sequence[Returns]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Method": label(each.method),
-            "Median last return": interval(each.median).replace("-", "−"),
-            "Lowest": number(each.last[0]).replace("-", "−"),
-            "Highest": number(each.last[-1]).replace("-", "−"),
+            "Median last return": interval(each.median),
+            "Lowest": number(each.last[0]),
+            "Highest": number(each.last[-1]),
             "Million steps": number(each.mean_steps / 1e6, 2),
         }
         for each in methods
     )
-
-
-def design_effort(effort: DesignEffort) -> dict[str, str]:
-    return {
-        "runs": number(effort.runs),
-        "settings": number(effort.settings),
-        "hours": number(effort.hours, 1),
-        "real": number(effort.on_the_real_tasks),
-    }

@@ -1,57 +1,90 @@
 """What the authors' procedure gives, and the ladder from it to ours."""
 
+import math
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from smtp_report.findings.procedure import METHODS, STATED_K, THEIRS, Best, Rung
-from smtp_report.paper_table import SWIMMER, paper_count, task_name
-from smtp_report.words.phrases import interval, number
+from smtp_report.findings.procedure import STATED_K, THEIRS, Best, Rung
+from smtp_report.paper_table import paper_count, task_name
+from smtp_report.words.phrases import interval, number, percent
 from threepoint.analysis.labels import label
 
 CHANGES = {
-    THEIRS: "Their procedure",
-    STATED_K: "1. The paper's K and momentum",
-    "further seeds": "The same, on 30 further seeds",
-    "no probe": "2. No separate probe for STP",
+    THEIRS: "Sener's grids",
+    STATED_K: "1. K and β as the paper states",
+    "further seeds": "The same, on further seeds",
+    "no probe": "2. No separate probe step for STP",
     "equal steps": "3. The same effective steps for both",
-    "fresh seeds": "4. Judged on fresh seeds",
-    "own counts": "5. The median of the seeds' own counts",
-    "every episode": "6. Every episode counted",
-    "our runs": "7. Our statistics and evaluation",
+    "fresh seeds": "4. The winner rerun on fresh seeds",
+    "median": "5. The median instead of the mean",
+    "every episode": "6. All episodes counted",
+    "our runs": "7. Our normalisation and evaluation",
 }
 
 
+def _bounded(count: float, at_least: float) -> str:
+    return number(count) if math.isfinite(count) else f">{number(at_least)}"
+
+
+def _mean(best: Best) -> str:
+    return _bounded(best.count, np.minimum(best.own_counts, best.given).mean())
+
+
 def best_table(found: list[Best]) -> pd.DataFrame:
-    columns = [
-        "Task",
-        "Method",
-        "Paper",
-        "Count",
-        "Best setting",
-        "Highest mean return",
-        "Mean of own counts",
-    ]
-    rows = [
-        [
-            task_name(best.env),
-            label(best.method),
-            number(paper_count(best.env, best.method)),
-            number(best.count),
-            ", ".join(f"{name.removesuffix('_step')} {value:g}" for name, value in best.settings.items()),
-            number(best.highest_mean),
-            number(best.mean_of_own_counts),
-        ]
+    return pd.DataFrame(
+        {
+            "Task": task_name(best.env),
+            "Method": label(best.method),
+            "Configuration": ", ".join(
+                f"{name.removesuffix('_step').replace('momentum', 'β')} {value:g}"
+                for name, value in best.settings.items()
+            ),
+            "Paper": number(paper_count(best.env, best.method)),
+            "Mean": _mean(best),
+            "The five seeds": "; ".join(
+                _bounded(*seed) for seed in sorted(zip(best.own_counts, best.given, strict=True))
+            ),
+        }
         for best in found
-    ]
-    return pd.DataFrame(rows, columns=columns)
+    )
+
+
+def best_facts(found: list[Best]) -> dict[str, dict[str, dict[str, Any]]]:
+    """By task and method."""
+    facts: dict[str, dict[str, dict[str, Any]]] = {}
+    for best in found:
+        facts.setdefault(task_name(best.env), {})[best.method] = {
+            "mean": _mean(best),
+            "excluded": bool(
+                np.minimum(best.own_counts, best.given).mean() > paper_count(best.env, best.method)
+            ),
+            "mean-curve": number(best.of_the_mean_curve),
+            "k": str(int(best.settings["K"])),
+            "configurations": str(best.configurations),
+            "in-time": str(sum(count <= paper_count(best.env, best.method) for count in best.own_counts)),
+        }
+    return facts
 
 
 def ladder_table(rungs: list[Rung]) -> pd.DataFrame:
-    stp, smtp = (paper_count(SWIMMER, method) for method in METHODS)
-    rows = [
-        [CHANGES[rung.change], interval(rung.stp), interval(rung.smtp), interval(rung.ratio, 2)]
-        for rung in rungs
-    ]
     return pd.DataFrame(
-        [["The paper", number(stp), number(smtp), f"{stp / smtp:.2f}"], *rows],
-        columns=["Procedure", *map(label, METHODS), "STP's count over SMTP's"],
+        {
+            "Procedure": CHANGES[rung.change],
+            "STP": interval(rung.stp),
+            "SMTP": interval(rung.smtp),
+            "Both finite": percent(rung.finite),
+            "Their ratio": interval(rung.ratio, 2),
+        }
+        for rung in rungs
     )
+
+
+def ladder_facts(rungs: list[Rung]) -> dict[str, Any]:
+    medians = {
+        rung.change: {"stp": number(rung.stp.value), "smtp": number(rung.smtp.value)} for rung in rungs
+    }
+    ratios, _, highs = zip(*(rung.ratio for rung in rungs), strict=True)
+    extremes = {"least-ratio": min(ratios), "greatest-ratio": max(ratios), "highest-limit": max(highs)}
+    return medians | {name: number(value, 2) for name, value in extremes.items()}

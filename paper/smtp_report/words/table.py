@@ -1,151 +1,128 @@
-"""Our counts beside the paper's, and the settings that gave them."""
+"""Our results beside the paper's table."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
-from smtp_report.findings.lead import Lead
-from smtp_report.findings.pace import Pace
-from smtp_report.findings.searches import Search
-from smtp_report.findings.table import Entry
-from smtp_report.findings.verdicts import ONE_SEARCH
-from smtp_report.paper_table import METHODS_IN_PAPER, TASKS, paper_count, paper_entry, task_name
+from smtp_report.findings.cells import EPISODES, PAPER_EPISODES, TRIAL_EPISODES
+from smtp_report.findings.table import Entry, Need
+from smtp_report.paper_table import (
+    METHODS_IN_PAPER,
+    OUR_OWN_DESIGNS,
+    TASKS,
+    paper_count,
+    paper_entry,
+    task_name,
+    threshold,
+)
 from smtp_report.words.phrases import (
     NONE,
     NOT_RUN,
     best_return,
-    interval,
     median,
+    median_with_interval,
     number,
-    solved,
-    summary,
+    percent,
+    reached,
+    reached_with_interval,
 )
 from threepoint.analysis.labels import label
-from threepoint.analysis.thresholds import paper_rows
 from threepoint.analysis.typeset import entry_text
 
 COLUMNS = (*METHODS_IN_PAPER, "cma-es")
-IN_A_WORD = {Pace.SLOWER: "slower", Pace.FASTER: "faster", Pace.ALIKE: "agrees", Pace.UNDECIDED: "undecided"}
+UNITS = {EPISODES: "all episodes", TRIAL_EPISODES: "trial-point episodes", PAPER_EPISODES: "Sener's unit"}
+_IN_A_WORD = {Need.MORE: "more", Need.CONSISTENT: "consistent", Need.FEWER: "fewer"}
 
 
-def in_the_papers_shape(table: Sequence[Entry]) -> list[dict[str, Any]]:
-    """For each task its name, its threshold, and the texts of a cell for each method."""
-    found = {(entry.env, entry.method): entry for entry in table}
-    return [
-        {
-            "task": task_name(env),
-            "threshold": entry_text(paper_rows()[env]["threshold"]),
-            "cells": {method: _cell(env, method, found.get((env, method))) for method in COLUMNS},
-        }
-        for env in TASKS
-    ]
-
-
-def _cell(env: str, method: str, entry: Entry | None) -> dict[str, str]:
-    if entry is None:
-        return {"paper": _in_paper(env, method), "ours": NOT_RUN, "solved": "", "verdict": ""}
-    return {
-        "paper": _in_paper(env, method),
-        "ours": median(entry.outcome),
-        "solved": solved(entry.outcome),
-        "best-return": best_return(entry.outcome),
-        "verdict": IN_A_WORD[entry.beside.pace] if entry.beside else "",
-    }
+def method_name(method: str) -> str:
+    return label(method) + " (ours)" * (method in OUR_OWN_DESIGNS)
 
 
 def _in_paper(env: str, method: str) -> str:
     return entry_text(paper_entry(env, method) or NONE)
 
 
-def overview_table(table: Sequence[Entry]) -> pd.DataFrame:
-    """The paper's shape in Markdown, with three lines for each task."""
-    rows = []
-    for row in in_the_papers_shape(table):
-        cells = row["cells"].values()
-        rows += [
-            [f"**{row['task']}**", "paper", *(cell["paper"] for cell in cells)],
-            ["", "ours", *(f"**{cell['ours']}**" if cell["solved"] else NOT_RUN for cell in cells)],
-            ["", "solved", *(cell["solved"] for cell in cells)],
-        ]
-    return pd.DataFrame(rows, columns=["Task", "", *map(label, COLUMNS)])
+def _in_unit(entry: Entry, unit: str) -> dict[str, str]:
+    snapshot = entry.snapshots.get(unit)
+    return {
+        "Paper": _in_paper(entry.env, entry.method),
+        "Reached by then": reached_with_interval(snapshot) if snapshot else NONE,
+        "Median return then": number(snapshot.median_return) if snapshot else NONE,
+        "Threshold": number(threshold(entry.env)),
+        "Our median": median_with_interval(entry.outcomes[unit]),
+    }
+
+
+def three_point_table(table: Sequence[Entry]) -> pd.DataFrame:
+    """The cells of STP and SMTP for which the paper has a count, in the unit that suits it best."""
+    return pd.DataFrame(
+        {"Task": task_name(entry.env), "Method": label(entry.method)}
+        | _in_unit(entry, PAPER_EPISODES)
+        | {"Verdict": entry.verdict or "cut short"}
+        for entry in table
+        if entry.method in ("stp", "smtp") and math.isfinite(paper_count(entry.env, entry.method))
+    )
 
 
 def cells_table(table: Sequence[Entry]) -> pd.DataFrame:
-    """A row for each finished cell, with the evidence for its verdict."""
+    """A row for each cell and unit."""
     return pd.DataFrame(
-        {
-            "Task": task_name(entry.env),
-            "Method": label(entry.method),
-            "Budget": number(entry.outcome.budget),
-            **summary(entry.outcome),
-            "In trial episodes": number(entry.medians.get("trial_episodes", math.nan)),
-            "In thousands of steps": number(entry.medians.get("paper_episodes", math.nan)),
-            "Paper": _in_paper(entry.env, entry.method),
-            "Five seeds as low": _as_low(entry),
-            "Verdict": IN_A_WORD[entry.beside.pace] if entry.beside else NONE,
+        {"Task": task_name(entry.env), "Method": method_name(entry.method), "Unit": UNITS[unit]}
+        | _in_unit(entry, unit)
+        | {
+            "Reached in the end": reached(outcome),
+            "First censored at": number(outcome.observed_until) if outcome.reached < outcome.seeds else NONE,
+            "Median best return": best_return(outcome),
+            "Verdict": entry.verdict or NONE,
         }
         for entry in table
+        for unit, outcome in entry.outcomes.items()
     )
 
 
-def _as_low(entry: Entry) -> str:
-    if entry.beside is None or entry.beside.as_low is None:
-        return NONE
-    if entry.outcome.solved == entry.outcome.seeds:
-        return f"{100 * entry.beside.as_low:.1f} %"
-    per_mille = round(1000 * entry.beside.as_low, 9)  # or a rounding error would be rounded up too
-    return f"≤ {math.ceil(per_mille) / 10:.1f} %"
-
-
-def results_table(table: Sequence[Entry], methods: Sequence[str]) -> pd.DataFrame:
-    """What the page on the methods shows of some of them."""
-    return pd.DataFrame(
-        {
-            "Task": task_name(entry.env),
-            "Method": label(entry.method),
-            "Budget": number(entry.outcome.budget),
-            **summary(entry.outcome),
-            "Median best return": best_return(entry.outcome),
-            "Paper": _in_paper(entry.env, entry.method),
-            "Verdict": IN_A_WORD[entry.beside.pace] if entry.beside else NONE,
-        }
+def baselines_table(table: Sequence[Entry]) -> pd.DataFrame:
+    """The evidence for the verdicts on the other methods."""
+    rows = pd.DataFrame(
+        {"Task": task_name(entry.env), "Method": label(entry.method)}
+        | _in_unit(entry, EPISODES)
+        | {"Verdict": entry.verdict}
         for entry in table
-        if entry.method in methods
+        if entry.verdict and entry.method not in ("stp", "smtp")
     )
+    return rows.drop(columns="Threshold")
 
 
-def lead_table(leads: Sequence[Lead]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Task": task_name(lead.where),
-            "Method": label(lead.method),
-            "Rival": label(lead.rival),
-            "Ratio claimed": f"over {lead.factor:g}",
-            "Ratio in the paper": number(lead.in_paper, 2) if math.isfinite(lead.in_paper) else NONE,
-            "Our ratio": interval(lead.ratio, 2),
-            "Chance to win": interval(lead.chance, 2),
-            "Verdict": "same search" if lead.verdict == ONE_SEARCH else lead.verdict,
+def overview_table(table: Sequence[Entry]) -> pd.DataFrame:
+    """The paper's shape, with every episode counted."""
+    facts, rows = cell_facts(table), []
+    for task in map(task_name, TASKS):
+        for line in ("paper", "ours", "reached", "verdict"):
+            cells = (facts.get(task, {}).get(method, {"ours": NOT_RUN}) for method in COLUMNS)
+            rows.append([task, line, *(cell.get(line, "") for cell in cells)])
+    return pd.DataFrame(rows, columns=["Task", "", *map(method_name, COLUMNS)])
+
+
+def cell_facts(table: Sequence[Entry]) -> dict[str, dict[str, dict[str, str]]]:
+    """By task and method. What is said of the paper's count is in the method's smallest unit."""
+    facts: dict[str, dict[str, dict[str, str]]] = {}
+    for entry in table:
+        outcome, smallest = entry.outcome, entry.outcomes[entry.smallest_unit]
+        facts.setdefault(task_name(entry.env), {})[entry.method] = cell = {
+            "paper": _in_paper(entry.env, entry.method),
+            "threshold": number(threshold(entry.env)),
+            "seeds": str(outcome.seeds),
+            "ours": median(outcome),
+            "ours-smallest": median_with_interval(smallest),
+            "reached": reached(outcome),
+            "censored-at": number(outcome.observed_until),
+            "censored-at-smallest": number(smallest.observed_until),
+            "best-return": best_return(outcome),
+            "verdict": _IN_A_WORD[entry.verdict] if entry.verdict else "",
         }
-        for lead in leads
-    )
-
-
-def winners_table(searches: Sequence[Search]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Task": task_name(search.env),
-            "Method": label(search.method),
-            "Winner": ", ".join(
-                f"{name} {'none' if value is None else str(value).removesuffix('.0')}"
-                for name, value in search.winner.items()
-            ),
-            "Trials": str(search.trials),
-            "Runs": str(search.runs),
-            "As fast as the paper": str(search.runs_as_fast)
-            if math.isfinite(paper_count(search.env, search.method))
-            else NONE,
-        }
-        for search in searches
-    )
+        if math.isfinite(times := smallest.median.low / paper_count(entry.env, entry.method)):
+            cell["at-least-times"] = number(math.floor(100 * times) / 100, 2)
+        if then := entry.snapshots.get(entry.smallest_unit):
+            cell["reached-then"], cell["return-then"] = reached(then), number(then.median_return)
+            cell["share-then"] = percent(then.median_return / threshold(entry.env))
+    return facts

@@ -44,11 +44,6 @@ class Counts(NamedTuple):
         return cls(np.where(np.isfinite(most), most, given.to_numpy(float)), most)
 
 
-class Shares(NamedTuple):
-    as_low: float
-    as_high: float
-
-
 def censored(counts: pd.Series) -> NDArray[np.float64]:
     """From a column that is empty where a seed missed, which makes its count infinite."""
     return np.asarray(counts.astype(float).fillna(np.inf))
@@ -85,14 +80,6 @@ def _seeds_outside(seeds: int) -> int:
 def share(solved: int, seeds: int) -> Estimate:
     """With Clopper and Pearson's interval."""
     return Estimate(solved / seeds, *map(float, binomtest(solved, seeds).proportion_ci()))
-
-
-def means_of_five(counts: NDArray[np.float64], mean: float) -> Shares:
-    """Of all ways to draw five counts with replacement, those whose mean is as low as `mean`, and as high."""
-    pairs = np.add.outer(counts, counts).ravel()
-    triples, rest = np.sort(np.add.outer(pairs, counts), axis=None), 5 * mean - pairs
-    as_low, lower = (np.searchsorted(triples, rest, side).mean() / len(triples) for side in ("right", "left"))
-    return Shares(float(as_low), float(1 - lower))
 
 
 def ratio_of_medians(above: Counts, below: Counts) -> Estimate:

@@ -18,7 +18,7 @@ class StpSettings(SearchSettings):
     sqrt_decay: bool = False
     reuse_incumbent: bool = False
     common_seeds: bool = False
-    # These two are what a co-author's code does, and the paper does not print.
+    # These two are what Sener's code does, and the paper does not print.
     probe_step: Annotated[Positive | None, NoneFromText] = None
     one_worker: bool = False
 

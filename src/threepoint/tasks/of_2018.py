@@ -1,4 +1,4 @@
-"""Gym's -v1 tasks on the MuJoCo of 2018, rebuilt from the -v5 ones. docs/tasks.md has each source."""
+"""Gym's -v1 tasks on the MuJoCo of 2018, rebuilt from the -v5 ones. docs/protocol.md has each source."""
 
 import math
 from typing import Any

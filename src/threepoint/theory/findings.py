@@ -55,7 +55,7 @@ def varying_step_violations(literal: bool) -> Finding:
     outcome = check_lemma(setting, Decreasing(1.0, 10.0), iterations=200, seeds=10, pathwise=True)
     return Finding(
         BREAKS_LEMMA_3_1 if literal else "Anchored SMTP does not",
-        "share of 200 iterations that break it on ‖x‖² / 2, with γ = 2 / (k + 10)",
+        "mean share of 200 iterations that break it on ‖x‖² / 2, with γ = 2 / (k + 10)",
         "0",
         float(outcome.violations.mean()),
     )
@@ -69,7 +69,7 @@ def solution_dependent_excess(literal: bool) -> Finding:
     bound = f.initial_gap * (1 - (2 * theta - theta**2)) ** iterations
     return Finding(
         BREAKS_THEOREM_3_4 if literal else "Anchored SMTP meets it",
-        "f(z²) over its bound on x² / 2, d = 1, with β = θ_k = 0.5",
+        "f(z) after two iterations over its bound on x² / 2, d = 1, with β = θ_k = 0.5",
         "at most 1",
         float(f(z)[0] / bound),
     )
@@ -80,7 +80,7 @@ def importance_sampling_violations(literal: bool) -> Finding:
     outcome = check_lemma(setting, Constant(0.01), iterations=2000, seeds=10, pathwise=True)
     return Finding(
         BREAKS_LEMMA_4_1 if literal else "Anchored SMTP_IS does not",
-        "share of 2,000 iterations that break it, with L_i from 1 to 100 and γ_i = 0.01 / L_i",
+        "mean share of 2,000 iterations that break it, with L_i from 1 to 100 and γ_i = 0.01 / L_i",
         "0",
         float(outcome.violations.mean()),
     )
@@ -125,7 +125,7 @@ def decreasing_step_lemma() -> Finding:
     first = (1 - gamma * alpha) * start + gamma**2 * noise
     return Finding(
         BREAKS_LEMMA_C_1,
-        "a¹ over its bound, for α = 2, θ = 1, N = 1, a⁰ = 0",
+        "a₁ over its bound, for α = 2, θ = 1, N = 1, a₀ = 0",
         "at most 1",
         first / (constant / (alpha / theta + 1)),
     )

@@ -1,4 +1,4 @@
-# Each job's CPUs, memory and time come from its task and budget. docs/cluster.md has the rest.
+# Each job's CPUs, memory and time come from its task and budget. docs/workflow.md has the rest.
 executor: slurm
 jobs: 200
 # The CPUs of all running jobs together. Without it, a dry run would plan one for each job.
