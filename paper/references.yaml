@@ -18,7 +18,7 @@ bibi:
   parent: {type: proceedings, title: AAAI Conference on Artificial Intelligence}
 code:
   type: repository
-  title: SMTP
+  title: SMTP, at commit 5ead9b7
   author: "Sener, Ozan"
   url: https://github.com/ozansener/SMTP
 ars:
@@ -56,24 +56,6 @@ gymnasium:
   title: Gymnasium
   author: Farama Foundation
   url: https://github.com/Farama-Foundation/Gymnasium
-mirrored:
-  type: article
-  title: Mirrored sampling and sequential selection for evolution strategies
-  author: ["Brockhoff, Dimo", "Auger, Anne", "Hansen, Nikolaus", "Arnold, Dirk V.", "Hohm, Tim"]
-  date: 2010
-  parent: {type: proceedings, title: Parallel Problem Solving from Nature}
-screening:
-  type: article
-  title: Evolution strategies assisted by Gaussian processes with improved preselection criterion
-  author: ["Ulmer, Holger", "Streichert, Felix", "Zell, Andreas"]
-  date: 2003
-  parent: {type: proceedings, title: Congress on Evolutionary Computation}
-all-ranks:
-  type: article
-  title: Weighted multirecombination evolution strategies
-  author: ["Arnold, Dirk V."]
-  date: 2006
-  parent: {type: periodical, title: Theoretical Computer Science}
 virtual:
   type: article
   title: Unified convergence analysis of stochastic momentum methods for convex and non-convex optimization

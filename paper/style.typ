@@ -1,12 +1,11 @@
 // The look of the report, and of the tables that it makes from facts.json.
 
 #let accent = rgb("#0072B2")
-#let faint = luma(105)
 
 #let article(title: none, subtitle: none, author: none, body) = {
   set document(title: title, author: author, date: none)
   set page(paper: "a4", margin: (x: 2.3cm, y: 2.2cm), numbering: "1")
-  set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
+  set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
   set par(justify: true, leading: 0.6em, spacing: 1em)
   set heading(numbering: "1.1")
   set math.equation(numbering: "(1)")
@@ -19,10 +18,10 @@
   show figure: set block(above: 1.3em, below: 1.3em)
   show figure.where(kind: table): set figure.caption(position: top)
   show figure.caption: caption => align(left, text(size: 9.5pt, caption))
-  show table: set text(size: 8.5pt, hyphenate: false)
+  show table: set text(size: 9pt, hyphenate: false)
   show table: set par(justify: false)
   show math.equation.where(block: false): box
-  show regex("\d %|SM?TP-IS|V[12]-t|NG-lin|TRPO-nn|CMA-ES|-v[15]"): box
+  show regex("[\d.]+ %|SM?TP-IS|V[12]-t|NG-lin|TRPO-nn|CMA-ES|-v[15]"): box
 
   block(text(size: 9pt, fill: accent, tracking: 0.08em, upper(subtitle)))
   block(par(justify: false, leading: 0.5em, text(size: 18pt, weight: "bold", title)))
@@ -60,37 +59,19 @@
 }
 
 // Rows that share their first cell form a group, which names it once.
-#let facts-table(facts, text-columns: 2, widths: none) = {
-  if facts.rows == () { return emph[This is not yet run.] }
+#let facts-table(facts, text-columns: 2, widths: none, ..options) = {
   let names = facts.rows.map(row => row.first()).dedup()
   let groups = names.map(name => facts.rows.filter(row => row.first() == name))
   show "SMTP_IS": "SMTP-IS"
-  show "not yet run": set text(fill: faint)
+  show regex("not (reached|reported)"): "none"
+  show regex("\\*\\*.*\\*\\*"): bold => strong(bold.text.trim("*"))
   show regex("_[ik]\\b"): index => sub(emph(index.text.last()))
   ruled(
     facts.columns.map(in-two-lines),
     groups.map(rows => (rows.first(), ..rows.slice(1).map(row => ("", ..row.slice(1))))),
     columns: if widths == none { facts.columns.len() } else { widths },
     align: aligned(text-columns),
+    ..options,
   )
 }
 
-// The paper's own shape: a column for each method, and for each task its count above ours.
-#let main-table(methods, tasks) = ruled(
-  ("Task", "", ..methods.map(name => name.replace(" ", "\n"))),
-  tasks.map(task => {
-    let cells = task.cells.values()
-    let ours(cell) = if cell.solved == "" { text(fill: faint)[_not run_] } else { strong(cell.ours) }
-    let line(name, show-cell) = (text(fill: faint, name), ..cells.map(show-cell))
-    (
-      table.cell(rowspan: 4)[*#task.task* \ #text(fill: faint)[to #task.threshold]],
-      line("paper", cell => cell.paper.replace("not reached", "never").replace("not reported", "unknown")),
-      line("ours", ours),
-      line("solved", cell => cell.solved),
-      line("verdict", cell => emph(cell.verdict)),
-    )
-  }),
-  columns: (auto, auto, ..methods.map(_ => 1fr)),
-  inset: (x: 2.5pt, y: 2.6pt),
-  align: aligned(2),
-)
