@@ -109,7 +109,7 @@ We revised these rules and the grid search after seeing earlier runs on the repo
 
 #plot("returns", "claims", placement: auto)[
   At the published values, most of our runs are below the threshold, except for STP on Swimmer. Lines are medians over seeds, and bands the interquartile range.
-  On Swimmer and Hopper the two have different settings, each tuned for its own published value. STP's runs on Humanoid are short, since the paper has no value for it there.
+  On Swimmer, Hopper and Ant the two have different settings, each tuned for its own published value. STP's runs on Humanoid are short, since the paper has no value for it there.
 ] <returns>
 
 #relies-on(("Swimmer", "Hopper", "HalfCheetah").map(task => facts.grids.at(task).best-k), ("1",) * 3)

@@ -11,7 +11,8 @@ from forked import run_module
 ROOT = Path(__file__).parents[2]
 THEORY = Path("results/published/theory/tables")
 SOURCES = ["*/study.json", "*/runs-*.tar.xz", "tuning/tables/trials.csv"]
-SOURCES += [f"*/tables/{name}.csv" for name in ("replayed", "mujoco", "running-mean", "ars-policies")]
+SOURCES += ["*/tables/replayed.csv", "*/tables/mujoco.csv"]
+SOURCES += ["replication/tables/running-mean.csv", "replication/tables/ars-policies.csv"]
 WORDS = ["README.md", "paper/facts.json", *(page.relative_to(ROOT) for page in ROOT.glob("docs/*.md"))]
 
 

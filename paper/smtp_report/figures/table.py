@@ -25,7 +25,10 @@ def returns_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     for axes, env in zip(grid, TASKS, strict=False):
         for index, (method, _) in enumerate(_finished(runs, env, _PAIR)):
             look = looks[method] | {"markevery": panels.staggered(3 * index)}
-            draw_returns(axes, by_cell.get_group((env, method)), PAPER_EPISODES, look, "quartiles", log=True)
+            seeds = by_cell.get_group((env, method))
+            end = seeds.groupby("seed")[PAPER_EPISODES].max().min()  # or the longest runs would stick out
+            seeds = seeds.assign(**{PAPER_EPISODES: seeds[PAPER_EPISODES].clip(upper=end)})
+            draw_returns(axes, seeds, PAPER_EPISODES, look, "quartiles", log=True)
             if math.isfinite(count := paper_count(env, method)):
                 axes.plot(count, threshold(env), **looks[method] | _PAPERS, clip_on=False)
         axes.axhline(threshold(env), **panels.THRESHOLD_LINE)
