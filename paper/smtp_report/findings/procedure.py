@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from smtp_report.findings.cells import Array
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import CELL
 from threepoint.analysis.statistics import Estimate
@@ -23,7 +24,6 @@ SEEDS_IN_A_MEAN = 5  # as in the paper's table
 STP_STEPS = 0.01, 0.16  # the ends of its grid in Sener's code
 NEAR = 0.15  # a mean curve that comes within this share of the threshold makes its setting a finalist
 
-Array = NDArray[np.float64]
 Seeds = NDArray[np.int64]
 
 _FIRST_SEEDS = np.arange(SEEDS_IN_A_MEAN)[np.newaxis]
@@ -92,6 +92,11 @@ class Best:
     highest_mean: float
     configurations: int
     of_the_mean_curve: float  # the lowest of any setting, which is the other way to read the paper's average
+
+    @property
+    def at_least(self) -> float:
+        """The mean, with a censored run counted as what it was given."""
+        return float(np.minimum(self.own_counts, self.given).mean())
 
 
 def _highest_mean(trial: Trial) -> float:

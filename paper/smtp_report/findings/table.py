@@ -8,7 +8,15 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from smtp_report.findings.cells import EPISODES, UNITS, Outcome, Snapshot, counts, finished_cells
+from smtp_report.findings.cells import (
+    EPISODES,
+    UNITS,
+    Outcome,
+    Snapshot,
+    counts,
+    finished_cells,
+    observed_until,
+)
 from smtp_report.paper_table import OUR_OWN_DESIGNS, paper_count, paper_entry
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import THREE_POINT
@@ -62,7 +70,8 @@ def _verdict(cell: pd.DataFrame, env: str, method: str) -> Need | None:
     """We do not know the paper's unit, so our median must differ from its count in all of them."""
     if method in OUR_OWN_DESIGNS or paper_entry(env, method) in (None, "not reported"):
         return None
-    count, (least, most) = paper_count(env, method), counts(cell, units(method)[-1])
+    count, unit = paper_count(env, method), units(method)[-1]
+    least, most = counts(cell, unit)
     # A censored run needs more than it was given.
     at_least = np.where(np.isinf(most), np.nextafter(least, np.inf), least)
     if statistics.median_interval(at_least)[0] > count:
@@ -70,4 +79,4 @@ def _verdict(cell: pd.DataFrame, env: str, method: str) -> Need | None:
     if statistics.median_interval(counts(cell).most)[1] < count:
         return Need.FEWER
     # Runs that were cut short could not have rejected the count.
-    return None if at_least[np.isinf(most)].min(initial=np.inf) < count < np.inf else Need.CONSISTENT
+    return None if observed_until(cell, unit) < count < np.inf else Need.CONSISTENT

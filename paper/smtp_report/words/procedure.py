@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from smtp_report.findings.procedure import STATED_K, THEIRS, Best, Rung
@@ -29,7 +28,7 @@ def _bounded(count: float, at_least: float) -> str:
 
 
 def _mean(best: Best) -> str:
-    return _bounded(best.count, np.minimum(best.own_counts, best.given).mean())
+    return _bounded(best.count, best.at_least)
 
 
 def best_table(found: list[Best]) -> pd.DataFrame:
@@ -57,9 +56,7 @@ def best_facts(found: list[Best]) -> dict[str, dict[str, dict[str, Any]]]:
     for best in found:
         facts.setdefault(task_name(best.env), {})[best.method] = {
             "mean": _mean(best),
-            "excluded": bool(
-                np.minimum(best.own_counts, best.given).mean() > paper_count(best.env, best.method)
-            ),
+            "excluded": best.at_least > paper_count(best.env, best.method),
             "mean-curve": number(best.of_the_mean_curve),
             "k": str(int(best.settings["K"])),
             "configurations": str(best.configurations),
@@ -85,6 +82,6 @@ def ladder_facts(rungs: list[Rung]) -> dict[str, Any]:
     medians = {
         rung.change: {"stp": number(rung.stp.value), "smtp": number(rung.smtp.value)} for rung in rungs
     }
-    ratios, _, highs = zip(*(rung.ratio for rung in rungs), strict=True)
-    extremes = {"least-ratio": min(ratios), "greatest-ratio": max(ratios), "highest-limit": max(highs)}
+    ratios = [rung.ratio.value for rung in rungs]
+    extremes = {"least-ratio": min(ratios), "greatest-ratio": max(ratios)}
     return medians | {name: number(value, 2) for name, value in extremes.items()}

@@ -113,10 +113,7 @@ def cell_facts(table: Sequence[Entry]) -> dict[str, dict[str, dict[str, str]]]:
             "threshold": number(threshold(entry.env)),
             "seeds": str(outcome.seeds),
             "ours": median(outcome),
-            "ours-smallest": median_with_interval(smallest),
             "reached": reached(outcome),
-            "censored-at": number(outcome.observed_until),
-            "censored-at-smallest": number(smallest.observed_until),
             "best-return": best_return(outcome),
             "verdict": _IN_A_WORD[entry.verdict] if entry.verdict else "",
         }
