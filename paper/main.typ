@@ -15,7 +15,7 @@
 #let then(task, method) = in-words(cell(task, method).reached-then)
 
 #relies-on(facts.runs.finished, facts.runs.planned)
-#relies-on(verdicts("smtp"), ("more",) * 4 + ("",))
+#relies-on(verdicts("smtp"), ("more",) * 5)
 #relies-on(verdicts("stp"), ("consistent", "more", "more", "more", "consistent"))
 #relies-on(facts.smallest-k.values().map(task => task.smtp.verdict), ("consistent", "more", "more"))
 #relies-on(leads("ars"), (no, no, no, open, no))
@@ -51,10 +51,6 @@ We did not test the paper's importance sampling, and we have not contacted its a
     "Then" means at the cost that the paper reports: the seeds that had reached the threshold, and the median return. "Our median" is the cost to the threshold; > marks a censored one.
     Brackets hold 95 % intervals, or 94 % for a median of five seeds.],
 ) <nine>
-
-#block(fill: luma(240), inset: 7pt, width: 100%)[
-  *Humanoid is not final.* The runs of STP and SMTP there end long before the published value, and have the earlier search's settings. Longer runs will replace them.
-]
 
 #pagebreak()
 
@@ -117,7 +113,7 @@ We revised these rules and the grid search after seeing earlier runs on the repo
 and the medians' intervals begin at #cell("Hopper", "stp").at-least-times and #cell("HalfCheetah", "stp").at-least-times times those values. The medians are censored, so the true shortfall is unknown.
 SMTP's published values are much lower, and our SMTP does not follow them. By then it has reached the threshold on #then("Swimmer", "smtp") seeds on Swimmer, #then("Hopper", "smtp") on Hopper and #then("HalfCheetah", "smtp") on HalfCheetah.
 
-On Ant and Humanoid no run of either method reaches the threshold. At the published value SMTP's median return is #cell("Ant", "smtp").share-then of the threshold on Ant, where standing still earns about 1,000.
+On Ant and Humanoid no run of either method reaches the threshold. At the published value SMTP's median return is #cell("Ant", "smtp").share-then of the threshold on Ant, where standing still earns about 1,000, and #cell("Humanoid", "smtp").share-then on Humanoid.
 Nor did any tuning run come near: the highest return was #facts.grids.Ant.highest among #facts.grids.Ant.configurations configurations on Ant, and #facts.grids.Humanoid.highest among #facts.grids.Humanoid.configurations on Humanoid.
 
 #relies-on(facts.repeats.at("Ant 20").standing, "better")

@@ -84,7 +84,6 @@ def test_the_replication_is_published_only_after_its_tuning(published):
         assert set(runs["seed"] >= FIRST_TUNING_SEED) == {name.startswith("search-")}, name
 
 
-@pytest.mark.xfail(strict=True, reason="the final runs on Humanoid are not published yet")
 def test_no_run_of_stp_or_smtp_is_censored_before_the_papers_count_in_any_unit(published):
     runs = published.runs[MAIN].query("method in ('stp', 'smtp') and status != 'reached'")
     runs = runs.assign(count=list(map(paper_count, runs["env"], runs["method"]))).query("count < inf")
@@ -92,7 +91,6 @@ def test_no_run_of_stp_or_smtp_is_censored_before_the_papers_count_in_any_unit(p
     assert runs[~runs[list(UNITS)].ge(1.25 * runs["count"], axis=0).all(axis=1)].empty
 
 
-@pytest.mark.xfail(strict=True, reason="the final runs on Humanoid are not published yet")
 def test_stp_and_smtp_are_reported_with_the_winners_of_the_grid(published, found):
     winners = {(grid.env, grid.method, grid.repeats): grid.winner for grid in found.grids}
     cells = [c for name in (MAIN, SMALLEST_K) for c in published.cells(name) if c.name in ("stp", "smtp")]

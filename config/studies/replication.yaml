@@ -45,6 +45,3 @@ overrides:
   - {envs: Ant2018-v0, methods: stp, paper_episodes: 134025}
   - {envs: Ant2018-v0, methods: smtp, paper_episodes: 24863}
   - {envs: Humanoid2018-v0, methods: smtp, paper_episodes: 201538}
-
-  # Until Humanoid's runs to that budget are published, the table has these shorter ones.
-  - {envs: Humanoid2018-v0, methods: [stp, smtp], episodes: 241845, settings: {shift: 5}}
