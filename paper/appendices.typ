@@ -7,7 +7,7 @@ The earlier, quasi-random search chose the other methods' settings and the range
 four baselines' winners are at the edge of a range: NG-lin's on both tasks, and TRPO-nn's and CMA-ES's on Ant. `docs/tuning.md` describes it, and lists its winners.
 
 Our STP-IS and SMTP-IS move along one column of a random orthogonal matrix at a time. As the paper describes, an MLP fitted to the recent points estimates each column's smoothness constant. We mix the resulting probabilities equally with uniform ones.
-The network, the window and the schedule of fits are our own choices, and `docs/methods.md` has them.
+The network, the window and the schedule of fits are our own choices, and `docs/methods.md` has them. Our SMTP-IS is the form that the proofs analyse, and not the paper's printed Algorithm 2.
 
 #figure(
   results("grids", text-columns: 5, inset: (x: 3pt, y: 2.4pt)),
@@ -37,7 +37,7 @@ The network, the window and the schedule of fits are our own choices, and `docs/
 
 #figure(
   results("replays", text-columns: 1),
-  caption: [Our successful policies in MuJoCo, from the 100 starts that confirmed them. A difference is that of a policy's mean return from its mean on our simulator, "the lanes".
+  caption: [Our successful policies in MuJoCo, from the 100 starts that confirmed them. A difference is that of a policy's mean return from its mean on our simulator.
     Policies are confirmed as soon as they pass the threshold, often narrowly, so some fall just under it. The largest loss is a policy of NG-lin that, on both simulators, pays a huge control cost in a few episodes of a hundred.],
 ) <replays>
 
@@ -47,12 +47,12 @@ The network, the window and the schedule of fits are our own choices, and `docs/
 
 #figure(
   results("theory-checks", text-columns: 1),
-  caption: [The measured error over the paper's bound, for the worst distribution of directions; under 1 passes, and ± is a standard error. Here $K$ is the number of iterations that a theorem prescribes.
+  caption: [The measured error over the paper's bound; under 1 passes, and ± is a standard error. The anchored form is shown for its worst distribution of directions. The printed form was checked only on the unit sphere, with $p_i prop L_i$, so the two columns do not compare. Here $K$ is the number of iterations that a theorem prescribes.
     The last column is the smallest power of two in a constant that makes the check fail.],
 ) <checks>
 
 @corrections gives each correction with a measurement. Lemma F.1, which is quoted from @bergou, has half the correct constant for the sphere and the wrong norm for its fifth distribution; our checks use the corrected values.
-Lemma C.1, which is quoted from Mishchenko et al., lacks a condition. Theorems 3.3 and E.3 use it and survive, because in the iterations concerned their bound lies above the starting error.
+Lemma C.1, which is quoted from Mishchenko et al. @diana, lacks a condition. Theorems 3.3 and E.3 use it and survive, because in the iterations concerned their bound lies above the starting error.
 The smoothness constant $L$ is not the largest $L_i$, as the paper has it, and can be as large as their sum. There are two misprints besides. The assumption of Section E.4 has ≥ for ≤, which lets in the exception in the table's last row. In the last line of both algorithms every index of $v$ is one too high.
 
 #figure(
@@ -63,5 +63,5 @@ The smoothness constant $L$ is not the largest $L_i$, as the paper has it, and c
 = Code and data
 
 The repository that holds this report has the code, under the MIT licence, and every run, under `results/published`. `./run paper` rebuilds the report from those runs, and `results/published/report/tables` has each table as CSV,
-with every cell in every unit in `cells.csv`. `./run replicate` makes the runs again; the published studies record #facts.hours core-hours. `threepoint verify` audits any one run.
+with every cell in every unit in `cells.csv`. `./run replicate` makes the runs again; all its studies, some of which this report does not use, record #facts.hours core-hours. `threepoint verify` audits any one run.
 The table was made with #facts.simulators.join("; "), on #facts.processors.len() kinds of x86 processor. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.

@@ -16,7 +16,7 @@
 
 #relies-on(facts.runs.finished, facts.runs.planned)
 #relies-on(verdicts("smtp"), ("more",) * 5)
-#relies-on(verdicts("stp"), ("consistent", "more", "more", "more", "consistent"))
+#relies-on(verdicts("stp"), ("consistent", "more", "more", "more", ""))
 #relies-on(facts.smallest-k.values().map(task => task.smtp.verdict), ("consistent", "more", "more"))
 #relies-on(leads("ars"), (no, no, no, open, no))
 #relies-on(leads("ng-lin"), (yes, open, no, no))
@@ -35,20 +35,21 @@ solves five MuJoCo tasks in a fraction of STP's episodes. We reimplemented both,
 *What reproduces.* The theorems pass our checks for the algorithms that the proofs analyse. On Swimmer, STP's published value is consistent with our runs,
 and so is SMTP's if each point is evaluated once, where the paper states twice.
 
-*What does not.* Momentum does not halve the cost. With a constant step, SMTP queries exactly the points that STP queries with a longer one.
-At matched steps STP needs #facts.averaging.ratio times SMTP's cost, on the three tasks that either solves. At the paper's stated settings we need more episodes than it reports in
-#judged.filter(row => row.last() == "we need more").len() of its #judged.len() entries for the two methods (@nine), and no run of either solves Ant or Humanoid.
-SMTP beats augmented random search (ARS) on no task. Where the step varies, the algorithms as printed break some of the theorems.
+*What does not.* Momentum does not halve the cost. With a constant step size, SMTP queries exactly the points that STP queries with a longer one.
+At matched step sizes STP needs #facts.averaging.ratio times SMTP's cost, over the #facts.averaging.both seeds on which both succeed. Of these, #facts.averaging.at-k1 use one episode per point, and none is on Ant or Humanoid, where the paper stresses the gain.
+At the paper's stated settings we need more episodes than it reports in
+#judged.filter(row => row.last() == "we need more").len() of its #judged.len() entries for the two methods (@nine), and with 1.25 times the published cost no run solves Ant or Humanoid.
+On no task is SMTP significantly ahead of augmented random search (ARS), in the variant that the paper lists as faster. Where the step size varies, the algorithms as printed break some of the theorems.
 
-*How sure we are.* The finding on momentum is an algebraic identity for the algorithm as the paper prints it and as its public code runs it, with a constant step; we are confident of it. The
+*How sure we are.* The finding on momentum is an algebraic identity for the algorithm as the paper prints it and as its public code runs it, with a constant step size; we are confident of it. The
 failure to match the table is weaker evidence. The paper gives no step sizes, does not say which episodes it counts, and used a simulator that we had to rebuild. Our control, ARS with its authors' settings, itself needs
-#facts.control.least to #facts.control.most times its published episodes, so a shortfall of that size says little. On Ant and Humanoid the returns are far too low, but our search for settings was small.
-We did not test the paper's importance sampling, and we have not contacted its authors.
+#facts.control.least to #facts.control.most times its published episodes, so a shortfall of that size says little. On Ant and Humanoid our returns are low, but our budget is under that factor and our search for settings was small.
+We did not test the paper's importance sampling on the MuJoCo tasks, and we have not contacted its authors.
 
 #figure(
   results("three-point"),
-  caption: [STP and SMTP against the paper's episodes to the threshold. Our costs are in thousands of the trial points' steps, the unit of Sener's public code and the reading that suits the paper best (@method).
-    "Then" means at the cost that the paper reports: the seeds that had reached the threshold, and the median return. "Our median" is the cost to the threshold; > marks a censored one.
+  caption: [STP and SMTP against the paper's episodes to the threshold. Our costs count only the perturbed policies' environment steps, in thousands. That is the unit of one author's public code, and the reading that suits the paper best (@method).
+    "Then" means at the published cost: the seeds that had reached the threshold, and the median return. "Our median" is the cost to the threshold; > marks a censored one.
     Brackets hold 95 % intervals, or 94 % for a median of five seeds.],
 ) <nine>
 
@@ -85,13 +86,14 @@ As in the public code of Sener, one of the paper's authors @code, policies are l
 We evaluate whenever the episodes spent have grown by 5 %. A run reaches the threshold when its policy averages it over 100 fresh episodes, and is otherwise censored at its budget.
 A _cell_, one method on one task, has #cell("Swimmer", "smtp").seeds seeds, except for #cell("Ant", "smtp").seeds on Ant and #cell("Humanoid", "smtp").seeds on Humanoid.
 
-*Cost.* The paper does not say which episodes it counts, so we record three readings: all training episodes; the trial points' episodes, which are two thirds of those; and _Sener's unit_, the trial points' steps divided by 1,000.
+*Cost.* The paper does not say which episodes it counts, so we record three readings: all training episodes; the trial points' episodes, which are two thirds of those; and _Sener's unit_, the trial points' environment steps divided by 1,000.
 The last is what his code counts. It is the smallest, by far where episodes end early. Evaluation is free in all three.
 In @nine every seed gets at least 1.25 times the published value in Sener's unit.
 The baselines' values come from a paper that counts all episodes, and we judge them so. If the paper did use Sener's unit for its own methods, its table mixes two units.
 
-*Tuning.* All settings were chosen on separate seeds. Each method had a quasi-random search, except ARS V2-t, the control, which keeps its authors' settings. (V2-t normalises observations, and V1-t does not.) STP and SMTP then had a grid search over the step, its decay, the alive bonus,
-common random numbers and $K$, ranked by the return reached by the published value (@searches).
+*Tuning.* All settings were chosen on separate seeds. Each method had a quasi-random search, except ARS V2-t, the control, which keeps its authors' settings. (V2-t normalises observations, and V1-t does not.) STP and SMTP then had a grid search over the step size, its decay, the alive bonus,
+common random numbers and $K$, ranked by the best return within the published budget (@searches).
+Wherever the step size varies, by decay or in importance sampling, we run the form that the paper's proofs analyse (@anchored), and not the printed one. The two are equal for a constant step size.
 
 *Verdicts.* _We need more_ if the interval of our median lies above the published value even in the smallest unit, and _we need fewer_ if it lies below even with all episodes counted. Otherwise we are _consistent_ with it,
 which means only "not rejected". The paper reports means; since the times are skewed to the right, a median favours it when we say that we need more.
@@ -114,7 +116,8 @@ and the medians' intervals begin at #cell("Hopper", "stp").at-least-times and #c
 SMTP's published values are much lower, and our SMTP does not follow them. By then it has reached the threshold on #then("Swimmer", "smtp") seeds on Swimmer, #then("Hopper", "smtp") on Hopper and #then("HalfCheetah", "smtp") on HalfCheetah.
 
 On Ant and Humanoid no run of either method reaches the threshold. At the published value SMTP's median return is #cell("Ant", "smtp").share-then of the threshold on Ant, where standing still earns about 1,000, and #cell("Humanoid", "smtp").share-then on Humanoid.
-Nor did any tuning run come near: the highest return was #facts.grids.Ant.highest among #facts.grids.Ant.configurations configurations on Ant, and #facts.grids.Humanoid.highest among #facts.grids.Humanoid.configurations on Humanoid.
+The latter says less than it seems to, since runs on Humanoid improve late: at its own published value our control has #cell("Humanoid", "ars-v2t").share-then, yet #in-words(facts.longer-control.Humanoid.ars-v2t.reached) of its seeds succeed in the end. SMTP's median curve there is flat, however.
+No tuning run came near either: within the published budget the highest return was #facts.grids.Ant.highest among #facts.grids.Ant.configurations configurations on Ant, and #facts.grids.Humanoid.highest among #facts.grids.Humanoid.configurations on Humanoid.
 
 #relies-on(facts.repeats.at("Ant 20").standing, "better")
 *A smaller $K$ helps.* The paper chose $K$ from a grid that includes 1, and on Swimmer, Hopper and HalfCheetah our search prefers that. On seeds not used for tuning (@k1) it makes SMTP consistent with the paper on Swimmer,
@@ -136,7 +139,7 @@ Given the same random numbers, the two methods make the same search. @steps show
 The two part on Hopper in @returns only because SMTP was tuned for an earlier deadline. It could take STP's configuration, so its long runs there understate it.
 
 The identity needs a constant step, and the paper states no schedule. It also needs the comparison to be made at $z$, as in the paper's algorithm, although one sentence of its experiments speaks of $f(x_plus.minus)$.
-With either change momentum would steer the search, and we have not run that on these tasks. Sener's code, which configures only Swimmer, compares at $z$ and has its step's decay switched off.
+With either change momentum would steer the printed algorithm, and we have not run that on these tasks. Sener's code, which configures only Swimmer, compares at $z$ and has its step's decay switched off.
 
 #plot("effect-of-step", "experiments", placement: auto)[
   The effective step decides the outcome, and the method does not. STP and SMTP on Swimmer at the paper's $K$, on the same 30 seeds and 1,200 episodes, all of them counted. A censored median is left out. The shaded steps are those that Sener's code tries for STP.
@@ -144,7 +147,7 @@ With either change momentum would steer the search, and we have not run that on 
 
 Momentum can still change which policy is evaluated. SMTP may be evaluated at $x$, as in Sener's code and ours, and an average can be a better policy than the last point.
 @averaged compares the two, seed by seed, wherever our cells share an effective step. Over the #facts.averaging.both pairs of runs in which both reach the threshold, #facts.averaging.on-swimmer of them on Swimmer, the geometric mean of STP's cost over SMTP's is #facts.averaging.ratio.
-Single runs do gain or lose more: the ratio is 2 or more in #facts.averaging.twice of these pairs, and in #facts.averaging.smtp further ones only SMTP reaches the threshold, as only STP does in #facts.averaging.stp. On Humanoid, where the paper stresses the gain, their returns are alike, though only over STP's short runs.
+Single runs do gain or lose more: the ratio is 2 or more in #facts.averaging.twice of these pairs, where it reaches #facts.averaging.greatest, and in #facts.averaging.smtp further ones only SMTP reaches the threshold, as only STP does in #facts.averaging.stp. On Humanoid, where the paper stresses the gain, their returns are alike, though only over STP's short runs.
 So averaging gives no general factor of two, although the few pairs on Hopper cannot exclude one there.
 
 #figure(
@@ -189,14 +192,15 @@ Our NG-lin and TRPO-nn are tuned and normalise their observations, and on most t
 #figure(
   results("overview", inset: (x: 3.2pt, y: 2.4pt)),
   caption: [The paper's table, and ours. Ours is the median of _all_ training episodes to the threshold, and "reached" is by the end of the budget. The verdicts on STP and SMTP rest on the smaller unit of @nine.
-    "None" is a threshold that the paper does not reach or report; for STP on Humanoid our runs are too short to test that.
+    "None" is a threshold that the paper does not reach or report; for STP on Humanoid our runs are too short for a verdict.
     TRPO-nn also stops at 20 million steps. @evidence has the intervals for the baselines.],
   placement: auto,
 ) <overview>
 
 #relies-on(facts.leads.Ant.ars.standing-in-episodes, "worse")
+#relies-on(int(cell("Swimmer", "smtp").ours) < int(cell("Swimmer", "ars-v2t").ours), true)
 #relies-on((leads("ng-lin", of: facts.leads-at-smallest-k), leads("trpo-nn", of: facts.leads-at-smallest-k)), ((yes, open, no), (yes, no, no)))
-@leads tests each lead that the paper claims, in whichever unit is best for SMTP, and @reached shows the runs. At the paper's $K$, ARS is significantly ahead on Swimmer, Hopper, HalfCheetah and Humanoid, on the last two even with half of SMTP's cost. On Ant it is significantly ahead with all episodes counted, but not in the unit that is best for SMTP.
+@leads tests each lead that the paper claims, in whichever unit is best for SMTP, and @reached shows the runs. Of ARS's two variants we take, on each task, the one that is faster in the paper. On Swimmer that is V1-t; V2-t is slower there, also than SMTP. At the paper's $K$, ARS is significantly ahead on Swimmer, Hopper, HalfCheetah and Humanoid, on the last two even with half of SMTP's cost. On Ant it is significantly ahead with all episodes counted, but not in the unit that is best for SMTP.
 With $K = 1$, ARS's lead is no longer significant on Swimmer or, at half the cost, on HalfCheetah, and only just so on Hopper (@leads-k1).
 SMTP does beat NG-lin on Swimmer, and with $K = 1$ TRPO-nn too. It loses to TRPO-nn on Hopper, and to both on HalfCheetah and Ant.
 
@@ -207,7 +211,7 @@ SMTP does beat NG-lin on Swimmer, and with $K = 1$ TRPO-nn too. It loses to TRPO
 #figure(
   results("leads", text-columns: 3, inset: (x: 3.2pt, y: 2.4pt)),
   caption: [SMTP against the methods that the paper compares it with, in the unit that is best for SMTP (all episodes, trial-point episodes, or Sener's), at the highest cost to which all runs of both were observed.
-    A median return is given where most runs are censored. P is SMTP's probability of improvement, and n.s. is not significant. ×2 and ×½ scale the rival's cost, where the paper claims a factor of two or only a comparable cost.
+    A median return is given where most runs are censored. P is SMTP's probability of improvement, and n.s. is not significant. A rival "at 2×" has twice SMTP's budget, since the paper claims a factor of two; one "at ½×" has half, since it claims only a comparable cost.
     STP is listed where tuning gave it another effective step than SMTP.],
   placement: auto,
 ) <leads>
@@ -252,7 +256,8 @@ It makes no significant difference to ARS, or to SMTP at $K = 1$. At the paper's
 ) <running>
 
 *Better settings may exist.* This is the main limit on @nine. On Ant the grid had #facts.grids.Ant.seeds tuning seeds and on Humanoid #facts.grids.Humanoid.seeds, and few configurations; on Humanoid all have a constant step. Several winners have the shortest step of their grid (@grids).
-Our ARS V1-t, after a small search, also fails on Ant, which the paper lists as solved. None of this bears on momentum: whatever constant step suits SMTP, STP can make the same search.
+The printed algorithm with a decaying step size, in which momentum does steer, is untested on these tasks.
+Our ARS V1-t, after a small search, also fails on Ant, which the paper lists as solved. None of this bears on momentum at a constant step size: whichever suits SMTP, STP can make the same search.
 
 = Conclusion
 

@@ -84,3 +84,9 @@ seeds:
   type: web
   title: Issue 2 of the public code of ARS
   url: https://github.com/modestyachts/ARS/issues/2
+diana:
+  type: article
+  title: Distributed learning with compressed gradient differences
+  author: ["Mishchenko, Konstantin", "Gorbunov, Eduard", "Takáč, Martin", "Richtárik, Peter"]
+  date: 2019
+  parent: {type: periodical, title: "arXiv:1901.09269"}

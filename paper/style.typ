@@ -30,7 +30,6 @@
 }
 
 #let appendices(body) = {
-  pagebreak()
   counter(heading).update(0)
   set heading(numbering: "A.1", supplement: [Appendix])
   body

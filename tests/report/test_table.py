@@ -76,12 +76,12 @@ def test_a_cell_shows_the_seeds_and_the_return_at_the_papers_count():
             *("40", "325", "200 [50, ∞]", "consistent"),  # the third seed is 80 / 200 of its way to 100
         ]
     ]
-    assert cells_table(table)["Reached by then"].str[:3].tolist() == ["0/5", "1/5", "2/5"]
+    assert cells_table(table)["Solved by then"].str[:3].tolist() == ["0/5", "1/5", "2/5"]
 
 
 def test_nothing_is_shown_of_a_count_that_a_run_did_not_get_to():
     table = table_of(cell("smtp-is", [None] * 5, their_share=0.05), cell("ars-v1t", [50] * 5))
-    assert cells_table(table)[["Method", "Reached by then"]].map(
+    assert cells_table(table)[["Method", "Solved by then"]].map(
         lambda text: text[:14]
     ).to_numpy().tolist() == [
         *[["SMTP-IS (ours)", "0/5 [0, 52] %"]] * 2,
@@ -97,6 +97,14 @@ def test_the_overview_has_a_median_or_a_bound():
     assert swimmer["STP"].tolist() == ["320", "330", "2/3", "consistent"]
     assert swimmer["TRPO-nn"].tolist() == ["not reached", ">700", "1/3", "consistent"]
     assert swimmer["SMTP"].tolist() == ["", "not yet run", "", ""]
+
+
+def test_short_runs_of_stp_pass_no_verdict_where_the_paper_has_no_count():
+    cells = (cell(method, [None] * 5).assign(env="Humanoid2018-v0") for method in ("stp", "ars-v1t"))
+    assert {entry.method: entry.verdict for entry in table_of(*cells)} == {
+        "stp": None,
+        "ars-v1t": Need.CONSISTENT,
+    }
 
 
 def test_the_grid_ranks_each_method_at_its_own_count_by_its_capped_best_return():

@@ -78,5 +78,7 @@ def _verdict(cell: pd.DataFrame, env: str, method: str) -> Need | None:
         return Need.MORE
     if statistics.median_interval(counts(cell).most)[1] < count:
         return Need.FEWER
-    # Runs that were cut short could not have rejected the count.
-    return None if observed_until(cell, unit) < count < np.inf else Need.CONSISTENT
+    # Runs that were cut short could not have rejected the count. Where the paper has none for one of its
+    # own methods, nothing says how long is long enough.
+    cut_short = observed_until(cell, unit) < count and (count < np.inf or method in THREE_POINT)
+    return None if cut_short else Need.CONSISTENT

@@ -46,7 +46,7 @@ def replay_table(tasks: Sequence[Replayed]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Task": task_name(task.env),
-            "Reached on the lanes": number(task.solved),
+            "Reached on ours": number(task.solved),
             "Rolled out in MuJoCo": number(task.replayed),
             "At the threshold there": number(task.passing),
             "Median difference": _signed(task.median_gap),

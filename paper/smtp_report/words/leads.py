@@ -13,9 +13,14 @@ from smtp_report.words.phrases import NONE, interval, median_return, number, rea
 from threepoint.analysis.labels import label
 from threepoint.analysis.statistics import standing
 
-_ALLOWANCES = {0.5: " ×2", 1: "", 2: " ×½"}
+_ALLOWANCES = {0.5: " at 2×", 1: "", 2: " at ½×"}
 _UNITS = {EPISODES: "all", TRIAL_EPISODES: "trial", PAPER_EPISODES: "Sener"}
 _OUTCOMES = {SUPPORTED: "ahead", INCONCLUSIVE: "n.s.", CONTRADICTED: "behind"}
+
+
+def _outcome(lead: Lead) -> str:
+    """To lose to a rival with twice the budget is not to be behind it."""
+    return "not 2× faster" if lead.allowance < 1 and lead.verdict == CONTRADICTED else _OUTCOMES[lead.verdict]
 
 
 def leads_table(leads: Sequence[Lead]) -> pd.DataFrame:
@@ -31,7 +36,7 @@ def leads_table(leads: Sequence[Lead]) -> pd.DataFrame:
             "Return, SMTP": median_return(lead.ours),
             "Return, rival": median_return(lead.theirs),
             "P": interval(lead.probability, 2),
-            "SMTP is": _OUTCOMES[lead.verdict],
+            "SMTP is": _outcome(lead),
         }
         for lead in leads
     )
@@ -73,5 +78,7 @@ def averaging_facts(pairs: Sequence[Averaging]) -> dict[str, str]:
         "smtp": str(sum(pair.smtp.reached - len(pair.ratios) for pair in pairs)),
         "ratio": interval(ratio, 2) if ratio else NONE,
         "on-swimmer": str(sum(len(pair.ratios) for pair in pairs if pair.env == SWIMMER)),
+        "at-k1": str(sum(len(pair.ratios) for pair in pairs if pair.repeats == 1)),
         "twice": str(sum(each >= 2 for each in ratios)),
+        "greatest": number(max(ratios), 1) if ratios else NONE,
     }
