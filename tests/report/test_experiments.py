@@ -60,6 +60,7 @@ def test_the_average_is_judged_seed_by_seed_on_one_search_within_the_smaller_bud
     low, high = np.exp(ttest_1samp(np.log([1, 1 / 2, 3]), 0).confidence_interval())
     ratio = f"{1.5 ** (1 / 3):.2f} [{low:.2f}, {high:.2f}]"
     expected = {"both": "3", "on-swimmer": "3", "stp": "1", "smtp": "1", "ratio": ratio, "twice": "1"}
+    expected |= {"at-k1": "0", "greatest": "3.0"}
     assert [averaging_facts([pair]) for pair in found] == [expected] * pairs
 
 
