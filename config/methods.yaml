@@ -51,14 +51,3 @@ trpo-nn:
 cma-es:
   Swimmer-v5: {sigma: 0.1}
   Humanoid-v5: {sigma: 0.01}
-
-# One rule for small policies and one for large ones, each scaled by the dimension.
-# Stints need a reward that flows evenly, so other tasks get none.
-btp:
-  Swimmer-v5: &btp {stint: 250, slowness: 0.7, step_scale: 2.4, block_scale: 3, clip: false}
-  Hopper-v5: *btp
-  HalfCheetah-v5: *btp
-  Walker2d-v5: *btp
-  Ant-v5: {stint: 250, slowness: 0.7, step_scale: 9, block_scale: 3, candidates: 1, clip: false, pull: 0.025}
-  # The task of 2018 clamps its actions itself, so there clipping changes nothing.
-  Humanoid-v5: {step_scale: 9, block_scale: 3, candidates: 1, pull: 0.025}

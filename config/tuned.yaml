@@ -48,7 +48,6 @@ overrides:
   - {envs: Swimmer-v5, methods: ng-lin, settings: {batch_episodes: 10, initial_std: 0.983, step: 0.0358}}
   - {envs: Swimmer-v5, methods: trpo-nn, settings: {initial_std: 0.476, kl: 0.02}}
   - {envs: Swimmer-v5, methods: cma-es, settings: {sigma: 0.1}}
-  - {envs: Swimmer-v5, methods: btp, settings: {bias: false, block: 8, step: 1.24}}
   - {envs: Hopper-v5, methods: stp, settings: {half_life: 30.0, shift: 0.6, step: 0.141}}
   - {envs: Hopper-v5, methods: stp-is, settings: {half_life: null, shift: 0.62, step: 0.0729}}
   - {envs: Hopper-v5, methods: smtp, settings: {half_life: 30.0, shift: 0.6, step: 0.0707}}

@@ -5,7 +5,11 @@ methods: [stp, stp-is, smtp, smtp-is, ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es,
 overrides:
   - {methods: [stp-is, smtp-is], settings: {fit_patience: 1}}
   - {methods: trpo-nn, settings: {critic_batch: 128}}
-  - {methods: btp, settings: {stint: null, slowness: 0, step_scale: 2, block_scale: 2, candidates: 24, clip: true}}
+  - methods: btp
+    settings:
+      {adapt_to_task: false, clip: true, step_scale: 2, block_scale: 2, stint: null, slowness: 0, settling: null,
+       probes: 0, bias_scale: 1, bias_lead: 0, bias_delay: 0, large: null, lookahead: null, bonus: 0}
+  - {envs: Swimmer-v5, methods: btp, settings: {bias: false, block: 8, step: 1.24}}
   - {methods: [ars-v1t, ars-v2t, ng-lin, trpo-nn, cma-es, btp], stop_at_threshold: true}
 
   - {envs: Swimmer-v5, seeds: 0-9, episodes: 1000}

@@ -62,6 +62,7 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(whole)]
 Budget = Annotated[int, Field(ge=1, le=10**12), BeforeValidator(whole)]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(whole)]
+Whole = Annotated[int, Field(ge=0, le=10_000), BeforeValidator(whole)]
 
 
 class Strict(BaseModel):

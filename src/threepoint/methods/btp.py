@@ -7,30 +7,45 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from threepoint.methods.base import LinearSearch, SearchSettings
+from threepoint.methods.components import Components
+from threepoint.methods.slow_inputs import SlowInputs
+from threepoint.methods.stints import PARTS, stint_returns
+from threepoint.methods.survival import Survival
 from threepoint.optim.btp import BTP, LARGEST_DEFAULT_BLOCK, block_for
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Array, Policy
-from threepoint.values import Count, NoneFromText, Number, Positive
+from threepoint.values import Count, NoneFromText, Number, Positive, Whole
 
 _LARGEST_BLOCK = 256
-_PARTS = 5  # of a stint. The first is not scored: the robot still moves as the trial before left it.
-_SURVIVAL = 0.75  # stints end once the mean episode is shorter than this share of the time limit
-_UNSEEN_SCALE = 0.5  # of the first trials, whose inputs are not normalised yet
+_LASTING = 0.75  # of the time limit. A small policy has stints while its mean episode is this long
+_PROBE_ACTIONS, _PROBE_DEVIATION = 8, 0.3  # constant actions in a probe, one after another
+_FALLING_STEP, _SURVIVING_STEP = 0.45, 2.5  # the second is divided by the cube root of the dimension
+_UNSEEN_SCALE = 0.5  # of the steps, until an input has varied
+_PULL = 0.02  # on a large policy
+_WATCHED_STEPS, _MOST_WATCHED = 500, 4  # in an iteration, for the components
+_RENEWAL = 10  # iterations that a set of components lasts, after the first so many
 
 
 class BtpSettings(SearchSettings):
-    clip: bool = True
     bias: bool = True
+    adapt_to_task: bool = True
     step: Annotated[Positive | None, NoneFromText] = None
-    step_scale: Positive = 2.0
+    step_scale: Annotated[Positive | None, NoneFromText] = None
     block: Annotated[Annotated[Count, Field(le=_LARGEST_BLOCK)] | None, NoneFromText] = None
-    block_scale: Positive = 2.0
+    block_scale: Positive = 3.0
     candidates: Annotated[Annotated[Count, Field(le=256)] | None, NoneFromText] = 24
     kept: Annotated[Count | None, NoneFromText] = None
     pull: Annotated[Positive | None, NoneFromText] = None
-    settling: Annotated[Positive | None, NoneFromText] = None
-    stint: Annotated[Annotated[Count, Field(ge=_PARTS)] | None, NoneFromText] = None
-    slowness: Annotated[Number, Field(ge=0, le=2)] = 0.0
+    settling: Annotated[Positive | None, NoneFromText] = 100.0
+    stint: Annotated[Annotated[Count, Field(ge=PARTS)] | None, NoneFromText] = 250
+    slowness: Annotated[Number, Field(ge=0, le=2)] = 0.7
+    probes: Whole = 2
+    bias_scale: Positive = 0.6
+    bias_lead: Whole = 3
+    bias_delay: Whole = 30
+    large: Annotated[Count | None, NoneFromText] = 250
+    lookahead: Annotated[Whole | None, NoneFromText] = 5
+    bonus: Annotated[Number, Field(ge=0, le=1)] = 0.3
 
     @model_validator(mode="after")
     def _keep_no_more_than_there_are(self) -> Self:
@@ -49,101 +64,142 @@ class Btp(LinearSearch):
         return (settings.block or round(6 * settings.block_scale)) + 1  # with the dimension of Hopper
 
     def start(self) -> None:
-        settings = self.settings
-        action_deviation = settings.step or settings.step_scale / math.sqrt(self.dimension)
-        if settings.adapt_to_task and not settings.step:  # a tiny policy's trials would span the whole range
-            action_deviation = min(action_deviation, 0.5)
-        # An action sums its weights over normalised inputs, each of variance 1.
-        step = action_deviation / math.sqrt(self.terms)
-        pull = None if settings.kept else settings.pull
+        settings, shape = self.settings, self.shape
+        capped_dimension = min(self.dimension, settings.large or self.dimension)
+        large = self._large = self.dimension > capped_dimension
+        self._survival, self._slow = Survival(), SlowInputs(np.zeros(shape.observations))
+        self._components, searched = None, self.dimension
+        if large and settings.lookahead is not None and not settings.hidden:
+            self._components = Components.empty(shape.observations, self.dimension)
+            searched = shape.actions * len(self._components.rows)
+
+        self._pull = None if settings.kept else settings.pull or (_PULL if large else None)
+        candidates = None if large else settings.candidates
         # The usual limit is for the screening, whose cost grows with the square of the block.
-        largest = _LARGEST_BLOCK if pull and settings.candidates in (None, 1) else LARGEST_DEFAULT_BLOCK
-        block = settings.block or block_for(self.dimension, settings.block_scale, largest)
-        horizon = self.shape.max_steps
-        self._stints = max(1, min(horizon // (settings.stint or horizon), block + 1))
+        largest = _LARGEST_BLOCK if self._pull and candidates in (None, 1) else LARGEST_DEFAULT_BLOCK
+        block = settings.block or block_for(capped_dimension, settings.block_scale, largest)
+        self._stints = max(1, min(shape.max_steps // (settings.stint or shape.max_steps), block + 1))
         block += -(block + 1) % self._stints  # with the centre, it fills its last episode
+        # An action sums its weights over normalised inputs, each of variance 1.
+        step = (self._given_step() or 1) / (1 if self._components else math.sqrt(self.terms))
         self.optimiser = BTP(
-            np.zeros(self.dimension),
+            np.zeros(searched),
             step,
             block,
-            settings.candidates,
+            candidates,
             settings.kept,
             # Most trials lose to a good policy, and a step that shrank for that would end the search.
             step_range=(step, step),
             seed=self.random,
             reevaluate=True,
-            pull=pull,
+            pull=self._pull,
         )
-        self._changes = np.zeros(self.shape.observations)  # each input's squared changes from step to step
-        self._watched_steps = 0
+
+    def _given_step(self) -> float | None:
+        """The deviation of a trial's actions, if a setting fixes it."""
+        settings = self.settings
+        widest = 0.5 if settings.adapt_to_task else math.inf  # a tiny policy's trials would span the range
+        scaled = settings.step_scale and min(settings.step_scale / math.sqrt(self.dimension), widest)
+        return settings.step or scaled or None
 
     def iterate(self) -> None:
-        shrunk = (1 + self.optimiser.iteration / (self.settings.settling or math.inf)) ** (-1 / 3)
-        scales = self._scales() if self._prefers_slow_inputs else np.ones(self.dimension)
-        self.optimiser.scales = shrunk * scales
-        if self.optimiser.pull:
-            self.optimiser.pull = shrunk * self.settings.pull
-        self.optimiser.tell(-self._returns(self.optimiser.ask()))
+        optimiser = self.optimiser
+        if self.counter.episodes < self.settings.probes:
+            self._probe()
+        settled = optimiser.iteration - self._survival.falling_iterations
+        scale = (1 + settled / (self.settings.settling or math.inf)) ** (-1 / 3)
+        optimiser.pull = self._pull and scale * self._pull
+        if not self._given_step():
+            falls = self._survival.falls_easily
+            scale *= _FALLING_STEP if falls else _SURVIVING_STEP / math.cbrt(optimiser.x.size)
+        if self._components:
+            self._iterate_in(self._components, scale)
+        else:
+            optimiser.scales = scale * self._scales()
+            optimiser.tell(-self._returns(optimiser.ask(), watched=int(self._prefers_slow_inputs)))
+
+    def _iterate_in(self, components: Components, scale: float) -> None:
+        """The optimiser holds only this iteration's move, since the components change."""
+        optimiser, counter = self.optimiser, self.counter
+        if optimiser.iteration < _RENEWAL or optimiser.iteration % _RENEWAL == 0:
+            components.renew(counter.moments, *self._shares(), optimiser.iteration)
+        optimiser.scales = np.full(optimiser.x.size, scale)
+        enough = math.ceil(_WATCHED_STEPS * counter.episodes / max(counter.env_steps, 1))
+        optimiser.tell(-self._returns(components.points(optimiser.ask()), min(enough, _MOST_WATCHED) or 1))
+        components.centre = components.points(optimiser.x[np.newaxis])[0]
+        optimiser.x = np.zeros_like(optimiser.x)
+
+    def _probe(self) -> None:
+        """Random actions give the first statistics, and show whether the robot falls."""
+        count, shape = self.settings.probes, self.shape
+        actions = self.random.normal(0, _PROBE_DEVIATION, (count * _PROBE_ACTIONS, shape.actions))
+        policies = [self.make_policy((np.zeros((shape.actions, shape.observations)), a)) for a in actions]
+        batch = Batch(policies, self.counter.seeds(count), record=True, stints=_PROBE_ACTIONS)
+        self._watch(episodes := self.counter.run(batch))
+        self._survival = Survival.after_probes(max(each.length for each in episodes) / shape.max_steps)
 
     @property
     def _prefers_slow_inputs(self) -> bool:
         return bool(self.settings.slowness) and not self.settings.hidden
 
+    def _shares(self) -> tuple[float, float]:
+        """Of the step, for weights and biases. A robot that falls needs a posture first, and others a gait."""
+        settings, iteration = self.settings, self.optimiser.iteration
+        if not settings.bias:
+            return 1, 0
+        if self._survival.falls_easily:
+            return iteration >= settings.bias_lead, settings.bias_scale
+        return 1, settings.bias_scale * (iteration >= settings.bias_delay)
+
     def _scales(self) -> Array:
-        """Larger for the weights of inputs that change slowly. An action's deviation stays the same."""
-        variance = self.counter.moments.deviation() ** 2
-        roughness = self._changes / max(self._watched_steps, 1) / variance
-        if not (varies := roughness > 0).any():
-            return np.full(self.dimension, _UNSEEN_SCALE)
-        scales = np.power(roughness, -self.settings.slowness / 2, out=np.zeros_like(roughness), where=varies)
-        weights = np.tile(scales / np.sqrt(np.mean(scales**2)), self.shape.actions)
-        return np.append(weights, np.ones(self.dimension - len(weights)))
+        """A factor of the step for each parameter."""
+        weight_share, bias_share = self._shares()
+        biases = self.shape.actions if self.settings.bias else 0
+        weights = np.ones(self.dimension - biases)
+        if self._prefers_slow_inputs:
+            if (inputs := self._slow.scales(self.counter.moments, self.settings.slowness)) is None:
+                return np.full(self.dimension, _UNSEEN_SCALE)
+            weights = np.tile(inputs, self.shape.actions)
+        return np.append(weight_share * weights, np.full(biases, bias_share))
 
-    def _returns(self, points: Array) -> Array:
+    def _episodes_last(self) -> bool:
+        if self._large:
+            return not self._survival.falling
+        return self.counter.env_steps >= _LASTING * self.shape.max_steps * self.counter.episodes
+
+    def _returns(self, points: Array, watched: int) -> Array:
         """Each point's shifted return: that of an episode, or that of a stint, scaled to an episode."""
-        counter = self.counter
-        survives = counter.env_steps >= _SURVIVAL * self.shape.max_steps * counter.episodes
-        stints = self._stints if survives else 1
-        parts, count = _PARTS if stints > 1 else 1, len(points) // stints
+        counter, horizon, shift = self.counter, self.shape.max_steps, self.settings.shift
+        stints = self._stints if self._episodes_last() else 1
+        if self._large and self._survival.falling:
+            shift *= 1 - self.settings.bonus
+        parts = PARTS if stints > 1 else 1
         drivers = [policy for policy in map(self.policy_at, points) for _ in range(parts)]
-        batch = Batch(
-            drivers, counter.seeds(count), record_first=int(self._prefers_slow_inputs), stints=stints * parts
-        )
+        seeds = counter.seeds(len(points) // stints)
+        batch = Batch(drivers, seeds, record_first=watched, stints=stints * parts)
         episodes = counter.run(batch, unperturbed=int(stints == 1))
-        self._watch(episodes[0])
-        if stints == 1:
-            shift = self.settings.shift
-            return np.array([-np.inf if e.unstable else e.total - shift * e.length for e in episodes])
-        returns = np.concatenate([self._stint_returns(each, batch) for each in episodes])
-        # A trial whose turn never came is neither good nor bad.
-        return np.where(np.isnan(returns), np.nanmedian(returns), returns)
+        self._watch(episodes[:watched])
+        if self._large:
+            self._survival.add_iteration(sum(each.length for each in episodes) / (horizon * len(episodes)))
+        if stints > 1:
+            return stint_returns(episodes, batch, horizon, shift)
+        return np.array([-np.inf if e.unstable else e.total - shift * e.length for e in episodes])
 
-    def _stint_returns(self, episode: Episode, batch: Batch) -> Array:
-        """NaN for a stint that never began. To the simulator each part is a stint of its own."""
-        horizon, begun = self.shape.max_steps, len(episode.handovers) + 1
-        edges = np.append(np.arange(batch.stints) * batch.stint_steps(horizon), horizon)
-        earned = np.concatenate([[0], episode.handovers, np.full(len(edges) - begun, episode.total)])
-        earned = earned - self.settings.shift * np.minimum(edges, episode.length)
-        starts, ends = slice(1, None, _PARTS), slice(_PARTS, None, _PARTS)
-        returns: Array = (earned[ends] - earned[starts]) * horizon / (edges[ends] - edges[starts])
-        last = (begun - 1) // _PARTS
-        returns[last + 1 :] = np.nan
-        if episode.terminated or episode.unstable:  # it would have cost the rest of an episode
-            returns[last] = -np.inf
-        return returns
-
-    def _watch(self, episode: Episode) -> None:
-        if episode.trajectory and not (episode.unstable or episode.had_gaps):
-            changes = np.diff(episode.trajectory.observations[:-1], axis=0)
-            self._changes = self._changes + np.sum(changes**2, axis=0)
-            self._watched_steps += len(changes)
+    def _watch(self, episodes: list[Episode]) -> None:
+        sound = (each.trajectory for each in episodes if not (each.unstable or each.had_gaps))
+        paths = [path.observations[:-1] for path in sound if path]
+        if self._components:
+            self._components.watch(paths, self.settings.lookahead)
+        else:
+            self._slow.watch(paths)
 
     def policy(self) -> Policy:
-        return self.policy_at(self.optimiser.x)
+        return self.policy_at(self._components.centre if self._components else self.optimiser.x)
 
     def state(self) -> dict[str, Any]:
-        return self.optimiser.state() | {"changes": self._changes, "watched_steps": self._watched_steps}
+        return self.optimiser.state() | vars(self._components or self._slow) | vars(self._survival)
 
     def restore(self, state: dict[str, Any]) -> None:
         self.optimiser.restore(state)
-        self._changes, self._watched_steps = np.asarray(state["changes"]), state["watched_steps"]
+        for learnt in vars(self._components or self._slow), vars(self._survival):
+            learnt.update({name: state[name] for name in learnt})

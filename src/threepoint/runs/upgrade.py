@@ -31,7 +31,9 @@ _OMITTED: dict[str, Content] = {
     "ng-lin": {},
     "trpo-nn": {"critic_batch": 128},
     "btp": _OF_SEARCHES
-    | {"block_scale": 2.0, "step_scale": 2.0, "slowness": 0.0, "stint": None, "pull": None, "settling": None},
+    | {"block_scale": 2.0, "step_scale": 2.0, "slowness": 0.0, "stint": None, "pull": None, "settling": None}
+    | {"probes": 0, "bias_scale": 1.0, "bias_lead": 0, "bias_delay": 0}
+    | {"large": None, "lookahead": None, "bonus": 0.0},
 }
 _ANY_OMITTED = {key: value for settings in _OMITTED.values() for key, value in settings.items()}
 
@@ -63,6 +65,7 @@ def checkpoint(stored: Content) -> Content:
     identity, method = _identity(stored["identity"]), stored["method"]
     if identity["method"] == "btp":
         method = {"changes": np.zeros_like(stored["counter"]["moments"][1]), "watched_steps": 0, **method}
+        method |= {"falls_easily": False, "recent_length": 1.0, "falling_iterations": 0}
     if _ran_in_a_compiled_loop(identity):
         machines = [each | {"versions": each["versions"] | _COMPILED_LOOP} for each in stored["machines"]]
         stored = stored | {"machines": machines}
