@@ -36,13 +36,8 @@ overrides:
   - methods: btp
     trials: 8
     search: {step: {log: [0.1, 2]}, bias: [false, true]}
-  - envs: Swimmer-v5
-    methods: btp
-    episodes: 160
-    tuning_seeds: 1000-1011
-    search: {step: {log: [0.7, 1.5]}, block: [6, 8]}
-  # BTP's design was chosen on stand-ins for these, so they keep its one set of settings.
-  - {envs: [Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5], methods: btp, skip: true}
+  # BTP was designed on these robots, so they keep its one rule.
+  - {envs: [Swimmer-v5, Hopper-v5, HalfCheetah-v5, Ant-v5, Humanoid-v5], methods: btp, skip: true}
 
   # An episode of Ant or Humanoid costs up to ten of the others. Only the methods that
   # replication-v5 runs there are tuned, on fewer trials and seeds.

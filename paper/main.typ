@@ -38,7 +38,7 @@ and so is SMTP's if each point is evaluated once, where the paper states twice.
 *What does not.* Momentum does not halve the cost. With a constant step size, SMTP queries exactly the points that STP queries with a longer one.
 At matched step sizes STP needs #facts.averaging.ratio times SMTP's cost, over the #facts.averaging.both seeds on which both succeed. Of these, #facts.averaging.at-k1 use one episode per point, and none is on Ant or Humanoid, where the paper stresses the gain.
 At the paper's stated settings we need more episodes than it reports in
-#judged.filter(row => row.last() == "we need more").len() of its #judged.len() entries for the two methods (@nine), and with 1.25 times the published cost no run solves Ant or Humanoid.
+#judged.filter(row => row.last() == "we need more").len() of its #judged.len() entries for the two methods (@nine), and no run of either solves Ant or Humanoid, given 1.25 times the published cost where the paper has one.
 On no task is SMTP significantly ahead of augmented random search (ARS), in the variant that the paper lists as faster. Where the step size varies, the algorithms as printed break some of the theorems.
 
 *How sure we are.* The finding on momentum is an algebraic identity for the algorithm as the paper prints it and as its public code runs it, with a constant step size; we are confident of it. The

@@ -104,7 +104,7 @@ rule findings:
             f"{PUBLISHED}/replication/tables/{name}.csv"
             for name in ("replayed", "running-mean", "ars-policies")
         ],
-        f"{PUBLISHED}/k1-2018/tables/replayed.csv",
+        [f"{PUBLISHED}/{study}/tables/replayed.csv" for study in ("k1-2018", "btp-results")],
         f"{PUBLISHED}/engines-v5/tables/mujoco.csv",
     output:
         f"{REPORT}/findings.json",

@@ -16,12 +16,9 @@ from smtp_report.paper_table import SWIMMER, TASKS, paper_count, task_name
 from smtp_report.published import (
     AUTHORS,
     BTP_ABLATION,
-    BTP_SAME_POLICY,
-    BTP_TARGETS,
-    BTP_WALKER,
+    BTP_RESULTS,
     ENGINES,
     FINALISTS,
-    FURTHER_SEEDS,
     MAIN,
     ON_V5,
     SMALLEST_K,
@@ -104,16 +101,15 @@ def test_stp_and_smtp_are_reported_with_the_winners_of_the_grid(published, found
 
 
 def test_the_ars_beside_btp_has_its_policy_and_shift():
-    cells = {(cell.env, cell.name): cell.settings for cell in Study.load(PUBLISHED / BTP_SAME_POLICY).cells}
-    for env in {env for env, _ in cells}:
-        alike = cells.get((env, "ars-v2t-alike"), cells[env, "ars-v2t"])
+    cells = {(cell.env, cell.name): cell.settings for cell in Study.load(PUBLISHED / BTP_ABLATION).cells}
+    for env in TASKS[:3]:
+        alike = cells[env, "ars-v2t-alike"]
         for name in ("clip", "bias", "shift"):
             assert alike[name] == cells[env, "btp"][name], (env, name)
 
 
-def test_no_run_of_btps_design_had_a_reported_seed_or_walker2d(published):
-    design = pd.read_csv(published.folder / "btp-design" / "runs.csv.gz")
-    assert design["seed"].min() >= FIRST_TUNING_SEED and "Walker2d-v5" not in set(design["env"])
+def test_btp_is_reported_on_seeds_that_its_ablation_lacks(published):
+    assert not set(published.runs[BTP_RESULTS]["seed"]) & set(published.runs[BTP_ABLATION]["seed"])
 
 
 def test_the_table_on_v5_has_the_cells_of_the_main_one():
@@ -147,14 +143,18 @@ def test_the_finalists_are_those_of_the_finished_grids_with_the_authors_evaluati
 
 
 def test_btp_is_reported_with_the_defaults_that_it_ships(published):
-    studies = BTP_TARGETS, FURTHER_SEEDS, BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER
-    cells = [cell for study in studies for cell in published.cells(study) if cell.name == "btp"]
-    assert len(cells) == 17 and all(cell.settings == resolve_settings(cell.env, "btp", {}) for cell in cells)
+    cells = [c for study in (BTP_RESULTS, BTP_ABLATION) for c in published.cells(study) if c.name == "btp"]
+    assert len(cells) == 13
+    for cell in cells:
+        given = {} if cell.env in TASKS else {"threshold": None}
+        assert cell.settings == resolve_settings(cell.env, "btp", given), cell.env
 
 
 def test_every_success_of_the_table_has_been_played_in_mujoco(published, found):
     solved = sum((published.runs[name]["status"] == "reached").sum() for name in (MAIN, SMALLEST_K))
     assert sum(task.replayed for task in found.replays) == solved, "run `threepoint replay`"
+    btps = (published.runs[BTP_RESULTS]["status"] == "reached").sum()
+    assert len(published.table(BTP_RESULTS, "replayed")) == btps
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="only git knows which files are committed")

@@ -12,8 +12,7 @@ from threepoint.study.manifest import Cell, Study
 LONGER_CONTROL, AUTHORS, LADDER = "control-2018", "authors-2018", "ladder-2018"
 FINALISTS, SEARCH, REPEATS, SMALLEST_K = "finalists-2018", "search-2018", "k-2018", "k1-2018"
 ENGINES, ON_V5 = "engines-v5", "table-v5"
-BTP_TARGETS, FURTHER_SEEDS = "btp-2018", "btp-seeds"
-BTP_SAME_POLICY, BTP_ABLATION, BTP_WALKER = "btp-control-2018", "btp-ablation-2018", "btp-unseen"
+BTP_RESULTS, BTP_ABLATION = "btp-results", "btp-ablations"
 
 
 class Published:

@@ -1,4 +1,4 @@
-"""BTP's stints and its preference for slow inputs, on made-up tasks whose answers are known."""
+"""BTP's rule, on made-up tasks whose answers are known."""
 
 from dataclasses import replace
 
@@ -16,6 +16,8 @@ from threepoint.training.start import train
 HORIZON = 200
 FREQUENCIES = 2 * np.pi * np.array([1, 4, 16, 0]) / HORIZON  # the last input is constant
 OBSERVATIONS = np.cos(np.arange(HORIZON + 1)[:, np.newaxis] * FREQUENCIES)
+PLAIN = {"probes": 0, "bias_scale": 1, "bias_lead": 0, "bias_delay": 0, "large": None}
+PLAIN |= {"stint": None, "slowness": 0, "settling": None}
 
 
 def worth(policy):
@@ -41,7 +43,7 @@ def made_up(reward=lambda policy, step: worth(policy), length=HORIZON, unstable=
         return [episode(batch, index) for index in range(len(batch.seeds))]
 
     counter = Counter(Shape("MadeUp-v0", 4, 2, HORIZON), simulate, np.random.default_rng(9), 10**9)
-    method = Btp(BtpSettings(**settings), 1, counter, np.random.default_rng(0))
+    method = Btp(BtpSettings(**PLAIN | settings), 1, counter, np.random.default_rng(0))
     tell = method.optimiser.tell
     method.optimiser.tell = lambda values: (told.append(-values), tell(values))
     method.iterate()
@@ -118,12 +120,64 @@ def test_only_a_block_that_is_never_screened_passes_64(candidates, pull, block):
     assert len(batch.seeds) == 1 + block
 
 
+def moves_of(batch):
+    """Of the trials from the centre: a row for each action, which ends with the bias."""
+    centre, *rest = (np.column_stack(policy.layers[0]) for policy in trials(batch))
+    return np.concatenate(rest - centre)
+
+
+@pytest.mark.parametrize(("length", "step"), [(29, 0.45), (30, 2.5 / 10 ** (1 / 3))])
+def test_the_probes_are_counted_and_choose_the_step(length, step):
+    method, (_, batch), _ = made_up(length=length, probes=2, block=256, candidates=1)
+    assert method.counter.episodes == 2 + 257
+    assert np.linalg.norm(moves_of(batch).std(axis=0)) == pytest.approx(step, rel=0.05)
+
+
+@pytest.mark.parametrize(("length", "first"), [(20, [False, True]), (HORIZON, [True, False])])
+def test_a_robot_that_falls_starts_with_its_biases_and_another_with_its_weights(length, first):
+    method, batches, _ = made_up(length=length, probes=1, bias_lead=2, bias_delay=2)
+    method.iterate()
+    method.iterate()
+    moved = [[moves[:, :-1].any(), moves[:, -1].any()] for moves in map(moves_of, batches[1:])]
+    assert moved == [first, first, [True, True]]
+
+
+@pytest.mark.parametrize(("large", "length", "shift"), [(9, 79, 3), (9, 80, 4), (10, 79, 4)])
+def test_only_a_large_policy_that_falls_keeps_some_of_the_alive_bonus(large, length, shift):
+    _, _, (returns,) = made_up(lambda *_: 5, length, probes=1, large=large, shift=4, bonus=0.25)
+    np.testing.assert_allclose(returns, length * (5 - shift))
+
+
+@pytest.mark.parametrize(("length", "episodes", "pull"), [(79, 8, 0.02), (80, 2, 0.01)])
+def test_a_large_policy_has_stints_and_settles_only_while_it_stays_up(length, episodes, pull):
+    method, batches, _ = made_up(length=length, probes=1, large=9, block=7, stint=50, settling=1 / 7)
+    method.iterate()
+    assert (len(batches[-1].seeds), method.optimiser.pull) == (episodes, pytest.approx(pull))
+
+
+def test_a_step_in_the_components_is_the_deviation_of_an_action():
+    _, (_, batch), _ = made_up(probes=1, large=9, block=256, step=0.3, lookahead=2)
+    centre = batch.policies[0]
+    inputs = np.column_stack([(OBSERVATIONS[:-1] - centre.obs_mean) / centre.obs_std, np.ones(HORIZON)])
+    assert np.std(moves_of(batch) @ inputs.T) == pytest.approx(0.3, rel=0.08)
+
+
+def test_a_large_policy_climbs():
+    method, _, _ = made_up(probes=1, large=9, block=32)
+    for _ in range(30):
+        method.iterate()
+    assert worth(method.policy()) > 1
+
+
 def test_kept_takes_the_place_of_a_pull():
     plain, pulled = (made_up(block=6, kept=2, pull=pull)[0].optimiser.x for pull in (None, 0.5))
     assert plain.any() and plain.tolist() == pulled.tolist()
 
 
-@pytest.mark.parametrize("move", [{}, {"pull": 0.03, "candidates": 1, "settling": 2}])
+@pytest.mark.parametrize(
+    "move",
+    [{}, {"pull": 0.03, "candidates": 1, "settling": 2}, {"probes": 2, "large": 9, "lookahead": 5}],
+)
 def test_a_run_with_stints_resumes_in_the_middle_of_an_iteration(tmp_path, monkeypatch, move):
     job = small_job("btp", "Swimmer-v5", 12, block=11, stint=250, slowness=0.7, **move)
     job = replace(job, engine="lanes")

@@ -113,7 +113,7 @@ def test_a_cma_checkpoint_survives_another_eigenvector_convention(monkeypatch):
 
 
 def test_btp_runs_its_centre_and_a_block_on_fresh_seeds_and_counts_them_all():
-    method, batches = on_a_function("btp", hill, block=6)
+    method, batches = on_a_function("btp", hill, block=6, probes=0)
     iterate(method, 4)
     assert len({seed for batch in batches for seed in batch.seeds}) == 28
     assert (method.counter.episodes, method.counter.perturbed_steps) == (28, 240)
@@ -121,13 +121,14 @@ def test_btp_runs_its_centre_and_a_block_on_fresh_seeds_and_counts_them_all():
 
 
 @pytest.mark.parametrize("observations", [1, 300])
-@pytest.mark.parametrize("settings", [{"step": 0.5}, {"step": 0.5, "bias": False}, {}])
+@pytest.mark.parametrize("settings", [{"step": 0.5}, {"step": 0.5, "bias": False}, {"step_scale": 0.5}])
 def test_btps_step_stays_the_deviation_of_an_action_on_any_task(observations, settings):
+    plain = {"probes": 0, "slowness": 0, "bias_scale": 1, "bias_delay": 0, "settling": None, "large": None}
     method, batches = on_a_function(
-        "btp", np.sum, observations=observations, block=256, candidates=1, **settings
+        "btp", np.sum, observations=observations, block=256, candidates=1, **plain, **settings
     )
     iterate(method, 3)
-    expected = settings.get("step", 2 / method.dimension**0.5)
+    expected = settings.get("step", 0.5 / method.dimension**0.5)
     for batch in batches:
         centre, *trials = (each.layers[0][0].sum(axis=1) + each.layers[0][1] for each in batch.policies)
         assert np.std(trials - centre) == pytest.approx(expected, rel=0.15)

@@ -9,25 +9,21 @@ from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 from smtp_report.words import btp as words
 from smtp_report.words.phrases import NONE, number
 
-from threepoint.errors import UserError
+NO_REPLAYS = cell("btp", []).assign(mujoco_return=0, threshold=0)
 
 
 def on(task, counts, **columns):
-    return cell("btp", counts, 2000, env=f"{task}-v5", repeats=1, **{"env_steps": 1000} | columns)
+    return cell("btp", counts, 2000, env=f"{task}2018-v0", repeats=1, **columns)
 
 
-def targets(*cells):
-    return btp.targets(pd.concat(cells), cells[0][:0])
+def targets(*cells, replayed=NO_REPLAYS):
+    return list(btp.targets(pd.concat(cells), replayed))
 
 
-def test_the_targets_are_the_lowest_counts_of_the_papers_rows():
-    found = targets(*(on(task, [1]) for task in ("Swimmer", "Hopper", "HalfCheetah", "Ant")))
-    assert [(target.episodes, target.held_by) for target in found] == [
-        (80, "smtp"),
-        (1264, "smtp"),
-        (1624, "smtp-is"),
-        (14_420, "smtp-is"),
-    ]
+def test_no_target_is_above_the_lowest_count_of_the_papers_row():
+    found = targets(*(on(task, [1]) for task in ("Swimmer", "Hopper", "HalfCheetah", "Ant", "Humanoid")))
+    assert [target.best_in_paper for target in found] == [80, 1264, 1624, 14_420, 130_000]
+    assert all(target.episodes <= target.best_in_paper for target in found)
 
 
 def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
@@ -45,26 +41,22 @@ def test_a_target_needs_a_median_strictly_under_it_and_every_seed():
     ("under", "verdict"), [(27, SUPPORTED), (26, INCONCLUSIVE), (21, INCONCLUSIVE), (19, CONTRADICTED)]
 )
 def test_a_target_is_won_only_beyond_chance(under, verdict):
-    (target,) = targets(on("HalfCheetah", [900] * under + [None] * (40 - under)))
+    (target,) = targets(on("HalfCheetah", [800] * under + [None] * (40 - under)))
     assert target.verdict == verdict
     assert (binomtest(under, 40, alternative="greater").pvalue <= 0.025) == (verdict == SUPPORTED)
 
 
-def test_the_steps_are_a_median_that_counts_the_misses_as_the_slowest():
-    steps = [9000, 20_000, 1000]
-    found = targets(on("Swimmer", [10, 20, None], env_steps=steps), on("Hopper", [1, None, None]))
-    assert list(words.targets_table(found)["Thousand steps"]) == ["20", NONE]
+def test_a_cost_is_a_median_that_counts_the_misses_as_the_dearest():
+    spent = {"env_steps": [9e6, 2e7, 1e6], "seconds": [30, 90, 6]}
+    runs = pd.concat([on("Swimmer", [10, 20, None], **spent), on("Hopper", [1, None, None], **spent)])
+    table = words.costs_table(list(btp.costs(runs)))[["Million steps", "Core-minutes"]]
+    assert table.to_numpy().tolist() == [["20.00", "1.50"], [NONE, NONE]]
 
 
-def test_further_seeds_are_judged_without_the_first():
-    first, further = (
-        on("HalfCheetah", [500] * 9 + [1700]),
-        on("HalfCheetah", [600, None, None], seed=[10, 11, 12]),
-    )
-    table = words.targets_table(btp.targets(first, further))
-    assert table[["Seeds", "Verdict"]].to_numpy().tolist() == [["0 to 9", "met"], ["10 to 12", "missed"]]
-    with pytest.raises(UserError, match="further seeds must"):
-        btp.targets(first, further.assign(seed=[9, 10, 11]))
+def test_a_policy_passes_in_mujoco_only_if_it_was_played_there_and_reached_the_threshold():
+    runs = on("Swimmer", [10, 20, 30, None])
+    found = targets(runs, replayed=runs[:2].assign(threshold=325, mujoco_return=[325, 324.9]))
+    assert words.targets_table(found)["Pass in MuJoCo"].tolist() == ["1/3"]
 
 
 def test_a_return_just_under_zero_is_printed_without_a_sign():
@@ -75,5 +67,6 @@ def test_the_last_return_is_not_the_best():
     curves = pd.DataFrame(
         {"method": "btp", "seed": [0, 0, 1, 1], "episodes": [50, 99] * 2, "eval_return": [100, 50, 100, -30]}
     )
-    found = btp.returns(on("Walker2d", [None, None], env_steps=2e6), curves)
-    assert words.returns_table(list(found)).iloc[0].tolist() == ["BTP", "10 [−30, 50]", "−30", "50", "2.00"]
+    runs = cell("btp", [None, None], env="Walker2d-v5", seconds=120)
+    (row,) = words.returns_table(list(btp.returns(runs, curves.assign(env="Walker2d-v5")))).to_numpy()
+    assert row.tolist() == ["Walker2d", "BTP", "10.0 [−30.0, 50.0]", "−30.0", "50.0", "2.00"]

@@ -32,6 +32,8 @@ LONG = {
     "cma-es, diagonal": ("cma-es", 30, {"hidden": "100", "threshold": 10}),
     "btp, as it comes": ("btp", 60, {"block": None}),
     "btp, in stints": ("btp", 30, {"stint": 250, "slowness": 0.7}),
+    "btp, probing": ("btp", 30, {"probes": 2, "step_scale": None, "bias_delay": 2, "bias_scale": 0.6}),
+    "btp, in components": ("btp", 60, {"probes": 2, "large": 9, "lookahead": 5, "step": 1, "threshold": 10}),
 }
 PINS = [*METHODS, *LONG]
 # Their linear algebra rounds otherwise on another processor, and a long run magnifies that.
@@ -39,6 +41,7 @@ MAGNIFYING = {"stp-is", "smtp-is", "ng-lin", "trpo-nn", "cma-es"}
 # The returns that such a run gives before it drifts.
 STEADY = {pin: slice(2) for pin, (method, *_) in LONG.items() if method in MAGNIFYING}
 STEADY["btp, in stints"] = slice(1, 5)  # its steps depend on its episodes, and it is confirmed late
+STEADY["btp, in components"] = slice(1)  # the signs of eigenvectors are the library's choice
 
 
 def job_of(pin):

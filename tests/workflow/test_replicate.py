@@ -11,15 +11,15 @@ from threepoint.workflow.replicate import Cost, cost_table
 
 @pytest.fixture
 def two_studies(tmp_path, monkeypatch):
-    for name in ("control-2018", "btp-seeds"):
+    for name in ("control-2018", "btp-results"):
         shutil.copytree(published.FOLDER / name, tmp_path / name)
-    (tmp_path / "btp-seeds/tables/replayed.csv").touch()
+    (tmp_path / "btp-results/tables/replayed.csv").touch()
     monkeypatch.setattr(published, "FOLDER", tmp_path)
     return tmp_path
 
 
 def test_a_run_costs_what_it_took_or_else_its_estimate(two_studies):
-    study, table = Study.load(two_studies / "btp-seeds"), two_studies / "btp-seeds/tables/runs.csv"
+    study, table = Study.load(two_studies / "btp-results"), two_studies / "btp-results/tables/runs.csv"
     runs = pd.read_csv(table)
     runs.assign(seconds=[None, 72, *[36] * (len(runs) - 2)]).to_csv(table)
     estimate = cost.core_seconds(next(iter(study.runs().values()))) / 3600
@@ -40,8 +40,8 @@ def test_the_cost_comes_first_and_then_every_study(two_studies, arguments, repla
     costs, *commands = capsys.readouterr().out.split("ran ")
     assert "hours on 8 cores" in costs and "hours on 32 cores" in costs
     launch = f"threepoint.workflow.launch {' '.join(arguments)} --config study="
-    replay = ["threepoint.cli replay results/btp-seeds --threads 8\n"] * replays
-    assert commands == [f"{launch}btp-seeds\n", *replay, f"{launch}control-2018\n"]
+    replay = ["threepoint.cli replay results/btp-results --threads 8\n"] * replays
+    assert commands == [f"{launch}btp-results\n", *replay, f"{launch}control-2018\n"]
 
 
 def test_a_study_that_fails_ends_it(two_studies, monkeypatch):

@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 from smtp_report.figures import sheet
 from smtp_report.findings.experiments import Step
 from smtp_report.findings.procedure import METHODS, STP_STEPS, Rung
-from smtp_report.paper_table import SWIMMER, paper_count, task_name
+from smtp_report.paper_table import SWIMMER, paper_count
 from smtp_report.words.procedure import CHANGES
 from threepoint.analysis import panels
 
@@ -64,18 +64,4 @@ def steps_figure(steps: Sequence[Step]) -> Figure:
     medians.yaxis.set_major_formatter(panels.NUMBERS)
     shaded = {"label": "Sener's grid for STP", "color": "0.92", "linewidth": 8, "solid_capstyle": "butt"}
     panels.add_legend(figure, [*_LOOKS.values(), shaded])
-    return figure
-
-
-def same_policy_figure(runs: pd.DataFrame) -> Figure:
-    """BTP beside its rivals, of which ARS runs with and without BTP's policy."""
-    looks = sheet.looks(runs)
-    looks["ars-v2t-alike"] = looks["ars-v2t"] | {"label": looks["ars-v2t-alike"]["label"], "linestyle": "--"}
-    looks["ars-v2t-alike"] |= {"marker": "D", "markerfacecolor": "white", "markersize": 3.5}
-    figure, (row,) = sheet.sheet(1, runs["env"].nunique(), 1.7, sharey=True)
-    for axes, (env, task) in zip(row, runs.groupby("env", sort=False), strict=True):
-        sheet.draw_reached(axes, panels.finished_cells(task), looks)
-        axes.set_title(task_name(env))
-    row[0].set_ylabel("Seeds at the threshold")
-    panels.add_legend(figure, looks.values())
     return figure

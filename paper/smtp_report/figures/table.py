@@ -1,7 +1,7 @@
 """The main table's runs, as curves. Each figure has a panel for each task, and its legend in the sixth."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -46,10 +46,20 @@ def returns_figure(runs: pd.DataFrame, curves: pd.DataFrame) -> Figure:
 
 def baselines_figure(runs: pd.DataFrame) -> Figure:
     """SMTP beside the baselines that the paper says it beats, of ARS the form that is faster in the paper."""
+    return _reached_figure(
+        runs, lambda env: ("smtp", fastest_in_paper(env, "ars-v1t", "ars-v2t"), "ng-lin", "trpo-nn")
+    )
+
+
+def btp_figure(runs: pd.DataFrame) -> Figure:
+    """Of the runs that `findings.btp.beside_rivals` gives."""
+    return _reached_figure(runs, lambda _: runs["method"].unique())
+
+
+def _reached_figure(runs: pd.DataFrame, methods_on: Callable[[str], Iterable[str]]) -> Figure:
     (figure, grid), looks, drawn = _panels(), sheet.looks(runs), set[str]()
     for axes, env in zip(grid, TASKS, strict=False):
-        methods = "smtp", fastest_in_paper(env, "ars-v1t", "ars-v2t"), "ng-lin", "trpo-nn"
-        if cells := dict(_finished(runs, env, methods)):
+        if cells := dict(_finished(runs, env, methods_on(env))):
             sheet.draw_reached(axes, cells, looks)
             axes.set(xlabel="", ylabel="")
         drawn.update(cells)

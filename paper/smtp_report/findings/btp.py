@@ -1,4 +1,4 @@
-"""Block three-point search beside the paper's best counts, and on a task that it had not seen."""
+"""Block three-point search beside its targets and its rivals, and on tasks that it had not seen."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,28 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smtp_report.findings.cells import Outcome, finished_cells
+from smtp_report.findings.cells import Outcome, finished_cell, finished_cells
 from smtp_report.findings.verdicts import CONTRADICTED, INCONCLUSIVE, SUPPORTED, Verdict
-from smtp_report.paper_table import METHODS_IN_PAPER, fastest_in_paper, paper_count
+from smtp_report.paper_table import METHODS_IN_PAPER, TASKS, fastest_in_paper, paper_count, task_name
 from threepoint.analysis import statistics
 from threepoint.analysis.runs import RUN
 from threepoint.analysis.statistics import Estimate
-from threepoint.errors import UserError
 
 BTP = "btp"
+RIVALS = "ars-v2t", "ng-lin"
+#: The episodes that BTP's median should be under. They were set before it was designed.
+_TARGETS = {"Swimmer": 80, "Hopper": 1264, "HalfCheetah": 812, "Ant": 7210, "Humanoid": 100_000}
 
 
 @dataclass(frozen=True)
 class Target:
-    """The lowest count in a row of the paper's table, which BTP's median should be under."""
-
     env: str
     episodes: float
-    held_by: str
-    seeds: tuple[int, int]  # the first and the last
+    best_in_paper: float
     outcome: Outcome
     seeds_under: int
-    steps: float  # the median, to the threshold
+    passing_in_mujoco: int  # of the policies that reached the threshold
 
     @property
     def verdict(self) -> Verdict:
@@ -42,36 +41,53 @@ class Target:
         )
 
 
-def targets(first: pd.DataFrame, further: pd.DataFrame) -> list[Target]:
-    """The further seeds are a check on the first, so they are judged on their own."""
-    if len(first[RUN].merge(further[RUN])):
-        raise UserError("further seeds must be new ones.")
-    found = [*_targets(first), *_targets(further)]
-    return sorted(found, key=lambda target: target.episodes)
+def targets(runs: pd.DataFrame, replayed: pd.DataFrame) -> Iterator[Target]:
+    passing = replayed.loc[replayed["mujoco_return"] >= replayed["threshold"], RUN]
+    for env, _, cell in finished_cells(runs[(runs["method"] == BTP) & runs["env"].isin(TASKS)]):
+        episodes, best = _TARGETS[task_name(env)], paper_count(env, fastest_in_paper(env, *METHODS_IN_PAPER))
+        under = int((cell["episodes_to_threshold"] < episodes).sum())
+        yield Target(env, episodes, best, Outcome.of(cell), under, len(cell.merge(passing)))
 
 
-def _targets(runs: pd.DataFrame) -> Iterator[Target]:
-    for env, _, cell in finished_cells(runs[runs["method"] == BTP]):
-        held_by = fastest_in_paper(env, *METHODS_IN_PAPER)
-        episodes, seeds = paper_count(env, held_by), (int(cell["seed"].min()), int(cell["seed"].max()))
-        counts = statistics.censored(cell["episodes_to_threshold"])
-        # These runs stop at the threshold.
-        steps = statistics.median(np.where(np.isfinite(counts), cell["env_steps"], np.inf))
-        yield Target(env, episodes, held_by, seeds, Outcome.of(cell), int((counts < episodes).sum()), steps)
+@dataclass(frozen=True)
+class Cost:
+    """Medians to the threshold, in which a run that never got there is the dearest."""
+
+    env: str
+    method: str
+    outcome: Outcome
+    steps: float
+    seconds: float
+
+
+def beside_rivals(runs: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """BTP's runs on the paper's tasks, and those of its rivals in the main table."""
+    ours = runs[(runs["method"] == BTP) & runs["env"].isin(TASKS)]
+    return pd.concat([ours, table[table["method"].isin(RIVALS)]])
+
+
+def costs(runs: pd.DataFrame) -> Iterator[Cost]:
+    """Of runs that stop at the threshold."""
+    for env in TASKS:
+        for method in BTP, *RIVALS:
+            if (cell := finished_cell(runs, env, method)) is not None:
+                spent = cell[["env_steps", "seconds"]].where(cell["status"] == "reached", np.inf, axis=0)
+                yield Cost(env, method, Outcome.of(cell), *map(statistics.median, spent.to_numpy(float).T))
 
 
 @dataclass(frozen=True)
 class Returns:
+    env: str
     method: str
     last: list[float]  # of each seed, from the lowest
     median: Estimate
-    mean_steps: float
+    median_seconds: float
 
 
 def returns(runs: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Returns]:
-    """For a study of one task that has no threshold."""
-    last = curves.sort_values("episodes").groupby(["method", "seed"])["eval_return"].last()
-    for _, method, cell in finished_cells(runs):
-        ends = np.sort(last[method])
+    """On the tasks that are not the paper's, which have no threshold here."""
+    last = curves.sort_values("episodes").groupby(["env", "method", "seed"])["eval_return"].last()
+    for env, method, cell in finished_cells(runs[~runs["env"].isin(TASKS)]):
+        ends = np.sort(last[env, method])
         median = Estimate(statistics.median(ends), *statistics.median_interval(ends))
-        yield Returns(method, ends.tolist(), median, float(cell["env_steps"].mean()))
+        yield Returns(env, method, ends.tolist(), median, float(cell["seconds"].median()))

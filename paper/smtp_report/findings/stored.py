@@ -86,9 +86,9 @@ class Findings(BaseModel):
     replays: list[agreement.Replayed]  # of the table and of K = 1
 
     btp_targets: list[btp.Target]
-    btp_same_policy: list[experiments.Variant]
+    btp_costs: list[btp.Cost]
     btp_ablation: list[experiments.Variant]
-    btp_walker: list[btp.Returns]
+    btp_unseen: list[btp.Returns]
 
     def save(self, path: Path) -> None:
         write_whole({path: self.model_dump_json(indent=1).encode()})
@@ -150,10 +150,12 @@ def find(published: Published) -> Findings:
         replays=list(
             agreement.replays(all_runs, pd.concat(published.table(name, "replayed") for name in reported))
         ),
-        btp_targets=btp.targets(runs[studies.BTP_TARGETS], runs[studies.FURTHER_SEEDS]),
-        btp_same_policy=list(experiments.variants(runs[studies.BTP_SAME_POLICY], btp.BTP)),
+        btp_targets=list(
+            btp.targets(runs[studies.BTP_RESULTS], published.table(studies.BTP_RESULTS, "replayed"))
+        ),
+        btp_costs=list(btp.costs(btp.beside_rivals(runs[studies.BTP_RESULTS], main))),
         btp_ablation=list(experiments.variants(runs[studies.BTP_ABLATION], btp.BTP)),
-        btp_walker=list(btp.returns(runs[studies.BTP_WALKER], published.table(studies.BTP_WALKER, "curves"))),
+        btp_unseen=list(btp.returns(*published.with_curves(studies.BTP_RESULTS))),
     )
 
 

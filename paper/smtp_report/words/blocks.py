@@ -32,9 +32,9 @@ def tables(found: Findings) -> dict[str, pd.DataFrame]:
         "theory-checks": theory.margins_table(found.margins),
         "theory-corrections": theory.corrections_table(found.corrections),
         "btp-targets": btp.targets_table(found.btp_targets),
-        "btp-same-policy": experiments.variants_table(found.btp_same_policy, "Method"),
+        "btp-costs": btp.costs_table(found.btp_costs),
         "btp-ablation": experiments.variants_table(found.btp_ablation),
-        "btp-walker": btp.returns_table(found.btp_walker),
+        "btp-unseen": btp.returns_table(found.btp_unseen),
         "progress": progress.progress_table(found.progress),
     }
 

@@ -16,11 +16,13 @@ _VARIANTS = {
     "no-screening": "Without screening",
     "one-pair": "With one pair of trials",
     "one-kept": "Moving to the best point",
+    "no-probes": "Without probes",
     "no-bias": "Without a bias",
-    "no-pull": "Moving to the best quarter",
-    "narrow-step": "With the small tasks' step",
-    "clipped": "With clipped actions",
-    "settling": "With a shrinking step",
+    "early-bias": "With the bias searched like a weight",
+    "no-settling": "With a constant step",
+    "no-components": "Without components",
+    "no-prediction": "With the components of the inputs themselves",
+    "no-bonus": "Without the alive bonus",
 }
 
 

@@ -47,7 +47,7 @@ def _in_unit(entry: Entry, unit: str) -> dict[str, str]:
     snapshot = entry.snapshots.get(unit)
     return {
         "Paper": _in_paper(entry.env, entry.method),
-        "Solved by then": reached_with_interval(snapshot) if snapshot else NONE,
+        "Reached by then": reached_with_interval(snapshot) if snapshot else NONE,
         "Median return then": number(snapshot.median_return) if snapshot else NONE,
         "Threshold": number(threshold(entry.env)),
         "Our median": median_with_interval(entry.outcomes[unit]),

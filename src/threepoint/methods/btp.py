@@ -143,7 +143,7 @@ class Btp(LinearSearch):
         return bool(self.settings.slowness) and not self.settings.hidden
 
     def _shares(self) -> tuple[float, float]:
-        """Of the step, for weights and biases. A robot that falls needs a posture first, and others a gait."""
+        """Of the step, for weights and biases. A robot that falls needs a posture first, others a gait."""
         settings, iteration = self.settings, self.optimiser.iteration
         if not settings.bias:
             return 1, 0
