@@ -66,4 +66,5 @@ class Components:
         count, (components, size) = len(moves), self.rows.shape
         layers = (moves.reshape(-1, components) @ self.rows).reshape(count, -1, size)
         offsets = np.hstack([layers[..., :-1].reshape(count, -1), layers[..., -1]])
-        return self.centre + offsets[:, : len(self.centre)]  # the policy may have no bias
+        points: Array = self.centre + offsets[:, : len(self.centre)]  # the policy may have no bias
+        return points
