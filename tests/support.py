@@ -39,7 +39,7 @@ SMALL = {
     "trpo-nn": {"batch_steps": 100},
     "cma-es": {"population": 6},
     "btp": {"block": 5, "stint": None, "slowness": 0, "step_scale": 2, "block_scale": 2}  # of version 0.1
-    | {"clip": True, "adapt_to_task": False, "settling": None, "large": None, "lookahead": None, "bonus": 0}
+    | {"clip": True, "settling": None, "large": None, "lookahead": None, "bonus": 0}
     | {"probes": 0, "bias_scale": 1, "bias_lead": 0, "bias_delay": 0},
 }
 
