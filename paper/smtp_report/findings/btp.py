@@ -15,7 +15,7 @@ from threepoint.analysis.statistics import Estimate
 
 BTP = "btp"
 RIVALS = "ars-v2t", "ng-lin"
-#: The episodes that BTP's median should be under. They were set before it was designed.
+#: The episodes that BTP's median should be under. They were set before its rule was tuned.
 _TARGETS = {"Swimmer": 80, "Hopper": 1264, "HalfCheetah": 812, "Ant": 7210, "Humanoid": 100_000}
 
 
@@ -41,9 +41,13 @@ class Target:
         )
 
 
+def _on_the_papers_tasks(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[(runs["method"] == BTP) & runs["env"].isin(TASKS)]
+
+
 def targets(runs: pd.DataFrame, replayed: pd.DataFrame) -> Iterator[Target]:
     passing = replayed.loc[replayed["mujoco_return"] >= replayed["threshold"], RUN]
-    for env, _, cell in finished_cells(runs[(runs["method"] == BTP) & runs["env"].isin(TASKS)]):
+    for env, _, cell in finished_cells(_on_the_papers_tasks(runs)):
         episodes, best = _TARGETS[task_name(env)], paper_count(env, fastest_in_paper(env, *METHODS_IN_PAPER))
         under = int((cell["episodes_to_threshold"] < episodes).sum())
         yield Target(env, episodes, best, Outcome.of(cell), under, len(cell.merge(passing)))
@@ -62,8 +66,7 @@ class Cost:
 
 def beside_rivals(runs: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """BTP's runs on the paper's tasks, and those of its rivals in the main table."""
-    ours = runs[(runs["method"] == BTP) & runs["env"].isin(TASKS)]
-    return pd.concat([ours, table[table["method"].isin(RIVALS)]])
+    return pd.concat([_on_the_papers_tasks(runs), table[table["method"].isin(RIVALS)]])
 
 
 def costs(runs: pd.DataFrame) -> Iterator[Cost]:

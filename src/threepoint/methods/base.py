@@ -159,7 +159,6 @@ class LinearSearch(Method):
         seeds = self.counter.seeds(repeats) * count if common_seeds else self.counter.seeds(repeats * count)
         policies = [policy for policy in map(self.policy_at, points) for _ in range(repeats)]
         episodes = self.counter.run(Batch(policies, seeds), unperturbed=incumbents * repeats)
-        shift = self.settings.shift
-        returns = [-np.inf if e.unstable else e.total - shift * e.length for e in episodes]
+        returns = [episode.score(self.settings.shift) for episode in episodes]
         means: Array = np.reshape(returns, (count, repeats)).mean(axis=1)
         return means

@@ -1,13 +1,12 @@
 """`btp`: block three-point search on a linear policy. docs/btp.md explains each part."""
 
 import math
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from threepoint.methods.base import LinearSearch, SearchSettings
-from threepoint.methods.components import Components
 from threepoint.methods.slow_inputs import SlowInputs
 from threepoint.methods.stints import PARTS, stint_returns
 from threepoint.methods.survival import Survival
@@ -15,6 +14,9 @@ from threepoint.optim.btp import BTP, LARGEST_DEFAULT_BLOCK, block_for
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Count, NoneFromText, Number, Positive, Whole
+
+if TYPE_CHECKING:
+    from threepoint.methods.components import Components
 
 _LARGEST_BLOCK = 256
 _LASTING = 0.75  # of the time limit. A small policy has stints while its mean episode is this long
@@ -70,6 +72,9 @@ class Btp(LinearSearch):
         self._survival, self._slow = Survival(), SlowInputs(np.zeros(shape.observations))
         self._components, searched = None, self.dimension
         if large and settings.lookahead is not None and not settings.hidden:
+            # SciPy would slow down every command, and must be loaded before the run limits its threads.
+            from threepoint.methods.components import Components
+
             self._components = Components.empty(shape.observations, self.dimension)
             searched = shape.actions * len(self._components.rows)
 
@@ -118,7 +123,7 @@ class Btp(LinearSearch):
             optimiser.scales = scale * self._scales()
             optimiser.tell(-self._returns(optimiser.ask(), watched=int(self._prefers_slow_inputs)))
 
-    def _iterate_in(self, components: Components, scale: float) -> None:
+    def _iterate_in(self, components: "Components", scale: float) -> None:
         """The optimiser holds only this iteration's move, since the components change."""
         optimiser, counter = self.optimiser, self.counter
         if optimiser.iteration < _RENEWAL or optimiser.iteration % _RENEWAL == 0:
@@ -183,7 +188,7 @@ class Btp(LinearSearch):
             self._survival.add_iteration(sum(each.length for each in episodes) / (horizon * len(episodes)))
         if stints > 1:
             return stint_returns(episodes, batch, horizon, shift)
-        return np.array([-np.inf if e.unstable else e.total - shift * e.length for e in episodes])
+        return np.array([episode.score(shift) for episode in episodes])
 
     def _watch(self, episodes: list[Episode]) -> None:
         sound = (each.trajectory for each in episodes if not (each.unstable or each.had_gaps))

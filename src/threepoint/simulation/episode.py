@@ -67,6 +67,10 @@ class Episode(NamedTuple):
     handovers: Sequence[float] = ()  # what it had earned whenever a further stint began
     qpos: Array | None = None  # at its end; empty for a task that is not MuJoCo's
 
+    def score(self, shift: float) -> float:
+        """What a search compares: the shifted return, or minus infinity if it was unstable."""
+        return -np.inf if self.unstable else self.total - shift * self.length
+
 
 class Ending(IntEnum):
     """How compiled code reports an episode's end."""
