@@ -1,4 +1,5 @@
 import json
+import platform
 import shutil
 from dataclasses import replace
 
@@ -63,6 +64,11 @@ def test_a_mismatch_on_another_processor_is_explained(run, capfd):
     edit_record(run, confirmed_return=-2.0, processor="an abacus")
     status, _, out = verify(run, capfd)
     assert status == 3 and "the processor was an abacus and is" in out
+
+
+def test_a_version_that_was_never_recorded_excuses_no_mismatch(run, capfd):
+    edit_record(run, confirmed_return=-2.0, versions={"python": platform.python_version()})
+    assert verify(run, capfd)[0] == 1
 
 
 def test_a_folder_without_a_run_is_a_mistake(tmp_path, capfd):

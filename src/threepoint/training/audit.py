@@ -133,10 +133,10 @@ def differing_conditions(record: dict[str, Any]) -> list[str]:
     then = [_conditions(machine) | ours for machine in (record, *record["earlier_machines"])]
     return sorted(
         {
-            f"{key} was {was.get(key)} and is {now.get(key, 'gone')}"
+            f"{key} was {value} and is {now.get(key, 'gone')}"
             for was in then
-            for key in now | was
-            if was.get(key) != now.get(key)
+            for key, value in was.items()
+            if value != now.get(key)
         }
     )
 
