@@ -166,7 +166,8 @@ def shares(options):
     robots, seconds = options.robots or ("Hopper", "Humanoid"), options.scale * options.seconds
     caption = f"Simulation's share of a run's first {seconds:g} s, and the episodes that it played in them."
     print_heading(caption, "method", *robots)
-    for method, kind in METHODS.items():
+    for method in options.methods:
+        kind = METHODS[method]
         try:
             kind.check_installed()
         except UserError as reason:
@@ -213,6 +214,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(PARTS), metavar="PART", help="by default all")
     parser.add_argument("--robots", nargs="+", choices=BUDGETS, help="instead of each part's own")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS, help="in shares")
     parser.add_argument("--rounds", type=positive(int), default=3)
     parser.add_argument("--seconds", type=positive(float), default=2, help="of each run in shares")
     parser.add_argument("--scale", type=positive(float), default=1, help="multiplies each run's length")

@@ -30,7 +30,8 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: no-stints, seeds: 600-629}
   - {envs: Hopper2018-v0, methods: no-bias, seeds: 600-629}
   - {envs: Ant2018-v0, seeds: 600-609, episodes: 14420}
-  - {envs: Humanoid2018-v0, seeds: 600-609, episodes: 130000}
+  # Seeds 600 and 601 have had a part in the tuning.
+  - {envs: Humanoid2018-v0, seeds: 610-619, episodes: 130000}
 
   # Each ingredient is tried where it is meant to act.
   - {envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0], methods: [no-components, no-prediction, no-bonus], skip: true}
@@ -40,4 +41,4 @@ overrides:
     methods: [no-slowness, no-screening, one-pair, one-kept, no-probes, no-bias, early-bias, ars-v2t-alike]
     skip: true
   - {envs: Ant2018-v0, methods: no-bonus, skip: true}
-  - {envs: Humanoid2018-v0, methods: no-settling, skip: true}
+  - {envs: Humanoid2018-v0, methods: [no-stints, no-settling], skip: true}

@@ -148,8 +148,8 @@ def test_only_a_large_policy_that_falls_keeps_some_of_the_alive_bonus(large, len
     np.testing.assert_allclose(returns, length * (5 - shift))
 
 
-@pytest.mark.parametrize(("length", "episodes", "pull"), [(79, 8, 0.02), (80, 2, 0.01)])
-def test_a_large_policy_has_stints_and_settles_only_while_it_stays_up(length, episodes, pull):
+@pytest.mark.parametrize(("length", "episodes", "pull"), [(79, 8, 0.02), (149, 8, 0.01), (150, 2, 0.01)])
+def test_a_large_policy_settles_once_it_stays_up_and_has_stints_once_episodes_last(length, episodes, pull):
     method, batches, _ = made_up(length=length, probes=1, large=9, block=7, stint=50, settling=1 / 7)
     method.iterate()
     assert (len(batches[-1].seeds), method.optimiser.pull) == (episodes, pytest.approx(pull))

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from threepoint.methods.components import Components
 
 _LARGEST_BLOCK = 256
-_LASTING = 0.75  # of the time limit. A small policy has stints while its mean episode is this long
+# Of the time limit. Stints reward speed over staying up, so they wait until the mean episode is this long.
+_LASTING = 0.75
 _PROBE_ACTIONS, _PROBE_DEVIATION = 8, 0.3  # constant actions in a probe, one after another
 _FALLING_STEP, _SURVIVING_STEP = 0.45, 2.5  # the second is divided by the cube root of the dimension
 _UNSEEN_SCALE = 0.5  # of the steps, until an input has varied
@@ -59,6 +60,7 @@ class BtpSettings(SearchSettings):
 class Btp(LinearSearch):
     label = "BTP"
     revision = 1
+    libraries = ("scipy",)
     Settings = BtpSettings
 
     @classmethod
@@ -167,15 +169,10 @@ class Btp(LinearSearch):
             weights = np.tile(inputs, self.shape.actions)
         return np.append(weight_share * weights, np.full(biases, bias_share))
 
-    def _episodes_last(self) -> bool:
-        if self._large:
-            return not self._survival.falling
-        return self.counter.env_steps >= _LASTING * self.shape.max_steps * self.counter.episodes
-
     def _returns(self, points: Array, watched: int) -> Array:
         """Each point's shifted return: that of an episode, or that of a stint, scaled to an episode."""
         counter, horizon, shift = self.counter, self.shape.max_steps, self.settings.shift
-        stints = self._stints if self._episodes_last() else 1
+        stints = self._stints if counter.env_steps >= _LASTING * horizon * counter.episodes else 1
         if self._large and self._survival.falling:
             shift *= 1 - self.settings.bonus
         parts = PARTS if stints > 1 else 1
