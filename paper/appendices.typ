@@ -10,9 +10,13 @@ Our STP-IS and SMTP-IS move along one column of a random orthogonal matrix at a 
 The network, the window and the schedule of fits are our own choices, and `docs/methods.md` has them. Our SMTP-IS is the form that the proofs analyse, and not the paper's printed Algorithm 2.
 
 #figure(
-  results("grids", text-columns: 5, inset: (x: 3pt, y: 2.4pt)),
+  {
+    show "common_seeds": "common seeds"
+    show "sqrt_decay": "decaying"
+    results("grids", text-columns: 5)
+  },
   caption: [The grid search, on tuning seeds. A score is the mean of the best return up to the published value, capped at the threshold; it flatters the winner. An asterisk marks a winner with the shortest step of its grid. "Shift" is subtracted from each step's reward in training,
-    against an alive bonus of 1 on Hopper and Ant and 5 on Humanoid. With "common\_seeds" the three points share their random starts, and with "sqrt\_decay" the step falls as $1 slash sqrt(k)$.],
+    against an alive bonus of 1 on Hopper and Ant and 5 on Humanoid. With common seeds the three points share their random starts. A decaying step falls as $1 slash sqrt(k)$.],
 ) <grids>
 
 #figure(
@@ -59,9 +63,3 @@ The smoothness constant $L$ is not the largest $L_i$, as the paper has it, and c
   results("theory-corrections", text-columns: 3, widths: (4fr, 5fr, 1.6fr, auto)),
   caption: [Corrections, each with a measurement and the value that the paper implies. The lemmas, theorems and table that it names are the paper's.],
 ) <corrections>
-
-= Code and data
-
-The repository that holds this report has the code, under the MIT licence, and every run, under `results/published`. `./run paper` rebuilds the report from those runs, and `results/published/report/tables` has each table as CSV,
-with every cell in every unit in `cells.csv`. `./run replicate` makes the runs again; all its studies, some of which this report does not use, record #facts.hours core-hours. `threepoint verify` audits any one run.
-The table was made with #facts.simulators.join("; "), on #facts.processors.len() kinds of x86 processor. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.

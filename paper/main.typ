@@ -266,6 +266,12 @@ Its central experimental claim, that momentum makes this at least twice as fast,
 With gradients the two still differ, because the gradient is taken at $x$, but SMTP queries $f$ only at $z$. A reader who wants SMTP can run STP with the step $gamma slash (1 - beta)$, and should try a small $K$.
 Between these two methods, tuning made far larger differences than momentum did, much as Henderson et al. @matters found for the details of policy gradients.
 
+#heading(numbering: none)[Code and data]
+
+The repository that holds this report has the code, under the MIT licence, and every run, under `results/published`. `./run paper` rebuilds the report from those runs, and `results/published/report/tables` has each table as CSV,
+with every cell in every unit in `cells.csv`. `./run replicate` makes the runs again; all its studies, some of which this report does not use, record #facts.hours core-hours. `threepoint verify` audits any one run.
+The table was made with #facts.simulators.join("; "), on #facts.processors.len() kinds of x86 processor. Gaits are chaotic, so other processors or versions may give other runs from the same seeds.
+
 #[
   #set text(size: 9pt)
   #set par(spacing: 0.5em, leading: 0.45em)
