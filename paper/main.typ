@@ -18,10 +18,14 @@
 #relies-on(verdicts("smtp"), ("more",) * 5)
 #relies-on(verdicts("stp"), ("consistent", "more", "more", "more", ""))
 #relies-on(facts.smallest-k.values().map(task => task.smtp.verdict), ("consistent", "more", "more"))
-#relies-on(leads("ars"), (no, no, no, open, no))
+#relies-on(leads("ars"), (no, no, no, open))
+#relies-on(leads("ars-at-half"), (no, no))
 #relies-on(leads("ng-lin"), (yes, open, no, no))
 #relies-on(leads("trpo-nn"), (open, no, no, no))
-#relies-on(leads("ars", of: facts.leads-at-smallest-k), (open, no, open))
+#relies-on(leads("ars", of: facts.leads-at-smallest-k), (open, no, no))
+#relies-on(leads("ars-at-half", of: facts.leads-at-smallest-k), (open,))
+#let beyond-control(method) = tasks.filter(task => float(cell(task, method).at("at-least-times", default: 0)) > float(facts.control.most))
+#relies-on((beyond-control("stp"), beyond-control("smtp")), ((), ("Hopper", "HalfCheetah")))
 #relies-on(facts.theory.values().map(claim => claim.verdict), (yes, no, yes))
 #for task in ("Ant", "Humanoid") {
   for method in ("stp", "smtp") { relies-on(cell(task, method).reached, "0/" + cell(task, method).seeds) }
@@ -32,18 +36,18 @@
 Gorbunov et al. @smtp add heavy-ball momentum to the stochastic three-point method (STP), prove rates for the result (SMTP), and report that it
 solves five MuJoCo tasks in a fraction of STP's episodes. We reimplemented both, rebuilt the tasks, reran the baselines, and checked the theorems numerically.
 
-*What reproduces.* The theorems pass our checks for the algorithms that the proofs analyse. On Swimmer, STP's published value is consistent with our runs,
-and so is SMTP's if each point is evaluated once, where the paper states twice.
+*What reproduces.* The theorems pass our checks for the algorithms that the proofs analyse. On Swimmer each published cost can be matched, but not with the same number of episodes per point.
+With the paper's two, STP needs #cell("Swimmer", "stp").in-smallest-unit and SMTP #cell("Swimmer", "smtp").in-smallest-unit, where it reports #cell("Swimmer", "stp").paper and #cell("Swimmer", "smtp").paper. With one, they need #facts.smallest-k.Swimmer.stp.in-smallest-unit and #at-k1("Swimmer").in-smallest-unit.
 
 *What does not.* Momentum does not halve the cost. With a constant step size, SMTP queries exactly the points that STP queries with a longer one.
-At matched step sizes STP needs #facts.averaging.ratio times SMTP's cost, over the #facts.averaging.both seeds on which both succeed. Of these, #facts.averaging.at-k1 use one episode per point, and none is on Ant or Humanoid, where the paper stresses the gain.
+At matched step sizes STP needs #facts.averaging.ratio times SMTP's cost, over the #facts.averaging.both pairs of runs in which both succeed. Of these, #facts.averaging.on-swimmer are on Swimmer, #facts.averaging.at-k1 use one episode per point, and none is on Ant or Humanoid, where the paper stresses the gain.
 At the paper's stated settings we need more episodes than it reports in
 #judged.filter(row => row.last() == "we need more").len() of its #judged.len() entries for the two methods (@nine), and no run of either solves Ant or Humanoid, given 1.25 times the published cost where the paper has one.
-On no task is SMTP significantly ahead of augmented random search (ARS), in the variant that the paper lists as faster. Where the step size varies, the algorithms as printed break some of the theorems.
+Augmented random search (ARS), in the variant that the paper lists as faster, is significantly ahead of SMTP on four of the five tasks. Two policy-gradient methods, which we retuned, are ahead in five of eight comparisons, and behind in one. Where the step size varies, the algorithms as printed break some of the theorems.
 
 *How sure we are.* The finding on momentum is an algebraic identity for the algorithm as the paper prints it and as its public code runs it, with a constant step size; we are confident of it. The
 failure to match the table is weaker evidence. The paper gives no step sizes, does not say which episodes it counts, and used a simulator that we had to rebuild. Our control, ARS with its authors' settings, itself needs
-#facts.control.least to #facts.control.most times its published episodes, so a shortfall of that size says little. On Ant and Humanoid our returns are low, but our budget is under that factor and our search for settings was small.
+#facts.control.least to #facts.control.most times its published episodes, so a shortfall of that size says little. Only two of our shortfalls are significantly larger: SMTP's on Hopper and HalfCheetah. On Ant and Humanoid our returns are low, but our runs end too soon to show a larger one, and our search for settings was small.
 We did not test the paper's importance sampling on the MuJoCo tasks, and we have not contacted its authors.
 
 #figure(
@@ -83,7 +87,7 @@ and train on our own implementation of MuJoCo's equations. @validity checks both
 
 *Runs.* We keep the paper's thresholds, its $beta = 0.5$, and its $K$, the number of episodes averaged for each point: 2 on Swimmer, 4 on Hopper and HalfCheetah, and 40 on Ant and Humanoid.
 As in the public code of Sener, one of the paper's authors @code, policies are linear, start at zero and see normalised observations; directions are standard normal; and the current point is evaluated afresh in every iteration. As in ARS, the derivative-free methods may train with the alive bonus subtracted; evaluation includes it.
-We evaluate whenever the episodes spent have grown by 5 %. A run reaches the threshold when its policy averages it over 100 fresh episodes, and is otherwise censored at its budget.
+We evaluate on five episodes whenever the episodes spent have grown by 5 %; those means are the returns that we report. A run reaches the threshold when such a mean does, and so does the mean of 100 fresh episodes. Otherwise it is censored at its budget.
 A _cell_, one method on one task, has #cell("Swimmer", "smtp").seeds seeds, except for #cell("Ant", "smtp").seeds on Ant and #cell("Humanoid", "smtp").seeds on Humanoid.
 
 *Cost.* The paper does not say which episodes it counts, so we record three readings: all training episodes; the trial points' episodes, which are two thirds of those; and _Sener's unit_, the trial points' environment steps divided by 1,000.
@@ -96,7 +100,7 @@ common random numbers and $K$, ranked by the best return within the published bu
 Wherever the step size varies, by decay or in importance sampling, we run the form that the paper's proofs analyse (@anchored), and not the printed one. The two are equal for a constant step size.
 
 *Verdicts.* _We need more_ if the interval of our median lies above the published value even in the smallest unit, and _we need fewer_ if it lies below even with all episodes counted. Otherwise we are _consistent_ with it,
-which means only "not rejected". The paper reports means; since the times are skewed to the right, a median favours it when we say that we need more.
+which means only "not rejected". Where the paper has no value, a finite interval counts as fewer. The paper reports means; since the times are skewed to the right, a median favours it when we say that we need more.
 Medians have order-statistic intervals, and shares Clopper–Pearson intervals. To compare two methods we use the probability of improvement @precipice at equal cost: runs rank by their cost to the threshold,
 and censored ones by their return. Its interval is Wilson's with the number of seeds as the sample size, which is conservative. "Significant" means at 5 %, without correction for multiple comparisons.
 We revised these rules and the grid search after seeing earlier runs on the reported seeds, and claim no preregistration.
@@ -111,19 +115,20 @@ We revised these rules and the grid search after seeing earlier runs on the repo
 ] <returns>
 
 #relies-on(("Swimmer", "Hopper", "HalfCheetah").map(task => facts.grids.at(task).best-k), ("1",) * 3)
-@nine has the verdicts, and @returns shows the returns on the way. STP on Swimmer is consistent with the paper. On Hopper and HalfCheetah it only just fails to be: #then("Hopper", "stp") and #then("HalfCheetah", "stp") seeds have reached the threshold by the published value,
+#relies-on(then("Hopper", "stp"), then("HalfCheetah", "stp"))
+@nine has the verdicts, and @returns shows the returns on the way. STP on Swimmer is consistent with the paper. On Hopper and HalfCheetah it only just fails to be: on each, #then("Hopper", "stp") seeds have reached the threshold by the published value,
 and the medians' intervals begin at #cell("Hopper", "stp").at-least-times and #cell("HalfCheetah", "stp").at-least-times times those values. The medians are censored, so the true shortfall is unknown.
 SMTP's published values are much lower, and our SMTP does not follow them. By then it has reached the threshold on #then("Swimmer", "smtp") seeds on Swimmer, #then("Hopper", "smtp") on Hopper and #then("HalfCheetah", "smtp") on HalfCheetah.
 
 On Ant and Humanoid no run of either method reaches the threshold. At the published value SMTP's median return is #cell("Ant", "smtp").share-then of the threshold on Ant, where standing still earns about 1,000, and #cell("Humanoid", "smtp").share-then on Humanoid.
-The latter says less than it seems to, since runs on Humanoid improve late: at its own published value our control has #cell("Humanoid", "ars-v2t").share-then, yet #in-words(facts.longer-control.Humanoid.ars-v2t.reached) of its seeds succeed in the end. SMTP's median curve there is flat, however.
-No tuning run came near either: within the published budget the highest return was #facts.grids.Ant.highest among #facts.grids.Ant.configurations configurations on Ant, and #facts.grids.Humanoid.highest among #facts.grids.Humanoid.configurations on Humanoid.
+Its median curve on Humanoid is flat. Episodes there are short, so in whole episodes its runs are many times as long as the published value (@overview).
+No tuning run came near the threshold either. Within SMTP's published budget the highest return was #facts.grids.Ant.highest-smtp among #facts.grids.Ant.configurations configurations on Ant, and #facts.grids.Humanoid.highest-smtp among #facts.grids.Humanoid.configurations on Humanoid. Of those on Ant that went on to STP's budget, the highest was #facts.grids.Ant.highest-stp.
 
 #relies-on(facts.repeats.at("Ant 20").standing, "better")
-*A smaller $K$ helps.* The paper chose $K$ from a grid that includes 1, and on Swimmer, Hopper and HalfCheetah our search prefers that. On seeds not used for tuning (@k1) it makes SMTP consistent with the paper on Swimmer,
-and brings Hopper close: #in-words(at-k1("Hopper").reached-then) seeds reach the threshold by the published value. On Ant, $K = 20$ is significantly better than 40, with a median best return of #facts.repeats.at("Ant 20").best-return, still far from the threshold (@repeats).
+*A smaller $K$ helps.* The paper chose $K$ from a grid that includes 1, and on Swimmer, Hopper and HalfCheetah our search prefers that. On seeds not used for tuning (@k1) it makes SMTP consistent with the paper on Swimmer, though STP is then as fast, and far under its own published value.
+With another step and shift as well, it brings Hopper close: #in-words(at-k1("Hopper").reached-then) seeds reach the threshold by the published value. On Ant, $K = 20$ is significantly better than 40, with a median best return of #facts.repeats.at("Ant 20").best-return, still far from the threshold (@repeats).
 
-#figure(results("smallest-k"), caption: [SMTP at $K = 1$, with its best configuration for that $K$, beside STP at the same effective step (@momentum). Runs end at twice SMTP's published value, which is too soon for a verdict on STP beyond Swimmer. The columns are those of @nine.]) <k1>
+#figure(results("smallest-k"), caption: [SMTP at $K = 1$, with its best configuration for that $K$, beside STP at the same effective step (@momentum). Runs stop at the threshold and keep their last return. Their budget is twice STP's published value on Swimmer, and elsewhere twice SMTP's, which is too short for a verdict on STP. The columns are those of @nine.]) <k1>
 
 == Momentum <momentum>
 
@@ -136,17 +141,18 @@ and brings Hopper close: #in-words(at-k1("Hopper").reached-then) seeds reach the
 The paper derives this itself, in the proof of its Lemma A.1. These are STP's trial points with the _effective step_ $gamma slash (1 - beta)$; the velocity has dropped out.
 When one of them is accepted, $x$ moves to $beta x + (1 - beta) z$. So $x$ is a moving average of the accepted points, and has no effect on which points are tried, for any function and any noise.
 Given the same random numbers, the two methods make the same search. @steps shows this on Swimmer.
-The two part on Hopper in @returns only because SMTP was tuned for an earlier deadline. It could take STP's configuration, so its long runs there understate it.
+Their curves diverge on Hopper in @returns only because SMTP was tuned for a smaller budget. It could take STP's configuration, so its long runs there understate it.
 
 The identity needs a constant step, and the paper states no schedule. It also needs the comparison to be made at $z$, as in the paper's algorithm, although one sentence of its experiments speaks of $f(x_plus.minus)$.
-With either change momentum would steer the printed algorithm, and we have not run that on these tasks. Sener's code, which configures only Swimmer, compares at $z$ and has its step's decay switched off.
+With either change momentum would affect which points the printed algorithm tries, and we have not run that on these tasks. Sener's code, which configures only Swimmer, compares at $z$ and has its step's decay switched off.
 
 #plot("effect-of-step", "experiments", placement: auto)[
   The effective step decides the outcome, and the method does not. STP and SMTP on Swimmer at the paper's $K$, on the same 30 seeds and 1,200 episodes, all of them counted. A censored median is left out. The shaded steps are those that Sener's code tries for STP.
 ] <steps>
 
 Momentum can still change which policy is evaluated. SMTP may be evaluated at $x$, as in Sener's code and ours, and an average can be a better policy than the last point.
-@averaged compares the two, seed by seed, wherever our cells share an effective step. Over the #facts.averaging.both pairs of runs in which both reach the threshold, #facts.averaging.on-swimmer of them on Swimmer, the geometric mean of STP's cost over SMTP's is #facts.averaging.ratio.
+@averaged compares the two, seed by seed, wherever our cells share an effective step. Over the #facts.averaging.both pairs of runs in which both reach the threshold, #facts.averaging.on-swimmer of them on Swimmer, the geometric mean of STP's cost over SMTP's is #facts.averaging.ratio, with Student's interval on the logarithms.
+On Swimmer at the paper's $K$, over the steps of @steps and with one mean for each seed, it is #facts.ratio-over-steps.
 Single runs do gain or lose more: the ratio is 2 or more in #facts.averaging.twice of these pairs, where it reaches #facts.averaging.greatest, and in #facts.averaging.smtp further ones only SMTP reaches the threshold, as only STP does in #facts.averaging.stp. On Humanoid, where the paper stresses the gain, their returns are alike, though only over STP's short runs.
 So averaging gives no general factor of two, although the few pairs on Hopper cannot exclude one there.
 
@@ -167,7 +173,7 @@ That gives #sener("Swimmer", "smtp").mean for SMTP, near the paper's #cell("Swim
 (Read as the crossing of the mean curve, they are #sener("Swimmer", "smtp").mean-curve and #sener("Swimmer", "stp").mean-curve.)
 @ladder repeats the procedure over many draws of the five seeds, and then changes it, one step at a time, into ours. The paper's own $K$ and $beta$ raise the typical result to #facts.ladder.at("stated K").stp for STP and #facts.ladder.at("stated K").smtp for SMTP.
 Other seeds raise it again, to #facts.ladder.at("further seeds").stp and #facts.ladder.at("further seeds").smtp. Each of the two published values can thus be had, but not from the same procedure.
-Nor does the narrower grid for STP open a gap: the median ratio of STP's result to SMTP's stays between #facts.ladder.least-ratio and #facts.ladder.greatest-ratio. We cannot tell how the table was made, nor whether with this code.
+Nor does the narrower grid for STP open the paper's fourfold gap: the median ratio of STP's result to SMTP's stays between #facts.ladder.least-ratio and #facts.ladder.greatest-ratio. We cannot tell how the table was made, nor whether with this code.
 
 #relies-on((("Hopper", "smtp"), ("HalfCheetah", "smtp"), ("HalfCheetah", "stp")).map(key => sener(..key).excluded), (true, true, false))
 We also applied his Swimmer grids to Hopper and HalfCheetah. There we screened them with a cheaper evaluation and a budget in whole episodes, which on Hopper ends most of SMTP's runs before the published value, and reran only the best.
@@ -176,7 +182,7 @@ All these configurations are selected on the seeds that report them.
 
 #figure(
   results("best-settings", text-columns: 3),
-  caption: [Sener's procedure on five seeds, in his unit; > marks a censored run, and the bound that it leaves on the mean. Where no mean is finite, the configuration is the one whose mean curve gets highest. ],
+  caption: [Sener's procedure on five seeds, in his unit; > marks a censored run, and the bound that it leaves on the mean. A run succeeds at the first of its evaluations, each of 100 episodes, that reaches the threshold. Where no mean is finite, the configuration is the one whose mean curve gets highest.],
 ) <best>
 
 #plot("procedure", "experiments", placement: auto)[
@@ -201,7 +207,7 @@ Our NG-lin and TRPO-nn are tuned and normalise their observations, and on most t
 #relies-on(int(cell("Swimmer", "smtp").ours) < int(cell("Swimmer", "ars-v2t").ours), true)
 #relies-on((leads("ng-lin", of: facts.leads-at-smallest-k), leads("trpo-nn", of: facts.leads-at-smallest-k)), ((yes, open, no), (yes, no, no)))
 @leads tests each lead that the paper claims, in whichever unit is best for SMTP, and @reached shows the runs. Of ARS's two variants we take, on each task, the one that is faster in the paper. On Swimmer that is V1-t; V2-t is slower there, also than SMTP. At the paper's $K$, ARS is significantly ahead on Swimmer, Hopper, HalfCheetah and Humanoid, on the last two even with half of SMTP's cost. On Ant it is significantly ahead with all episodes counted, but not in the unit that is best for SMTP.
-With $K = 1$, ARS's lead is no longer significant on Swimmer or, at half the cost, on HalfCheetah, and only just so on Hopper (@leads-k1).
+With $K = 1$, ARS's lead is no longer significant on Swimmer, only just so on Hopper, and on HalfCheetah at equal cost but not at half of it (@leads-k1).
 SMTP does beat NG-lin on Swimmer, and with $K = 1$ TRPO-nn too. It loses to TRPO-nn on Hopper, and to both on HalfCheetah and Ant.
 
 #plot("baselines", "claims", placement: auto)[
@@ -211,7 +217,7 @@ SMTP does beat NG-lin on Swimmer, and with $K = 1$ TRPO-nn too. It loses to TRPO
 #figure(
   results("leads", text-columns: 3, inset: (x: 3.2pt, y: 2.4pt)),
   caption: [SMTP against the methods that the paper compares it with, in the unit that is best for SMTP (all episodes, trial-point episodes, or Sener's), at the highest cost to which all runs of both were observed.
-    A median return is given where most runs are censored. P is SMTP's probability of improvement, and n.s. is not significant. A rival "at 2×" has twice SMTP's budget, since the paper claims a factor of two; one "at ½×" has half, since it claims only a comparable cost.
+    A median return is given where most runs are censored. P is SMTP's probability of improvement, and n.s. is not significant. A rival "at 2×" has twice SMTP's budget, since the paper claims a factor of two; one "at ½×" has half, our reading of "comparable" where the paper's own table puts ARS ahead of SMTP.
     STP is listed where tuning gave it another effective step than SMTP.],
   placement: auto,
 ) <leads>
@@ -256,7 +262,7 @@ It makes no significant difference to ARS, or to SMTP at $K = 1$. At the paper's
 ) <running>
 
 *Better settings may exist.* This is the main limit on @nine. On Ant the grid had #facts.grids.Ant.seeds tuning seeds and on Humanoid #facts.grids.Humanoid.seeds, and few configurations; on Humanoid all have a constant step. Several winners have the shortest step of their grid (@grids).
-The printed algorithm with a decaying step size, in which momentum does steer, is untested on these tasks.
+The printed algorithm with a decaying step size, in which momentum does change the search, is untested on these tasks.
 Our ARS V1-t, after a small search, also fails on Ant, which the paper lists as solved. None of this bears on momentum at a constant step size: whichever suits SMTP, STP can make the same search.
 
 = Conclusion

@@ -46,6 +46,14 @@ def test_the_steps_are_effective_ones_of_our_own_runs():
     ]
 
 
+def test_a_seed_has_one_ratio_over_the_matched_steps_at_which_both_succeed():
+    counts = {"our-stp-0.16": [400, 100, None], "our-smtp-0.08": [100, 200, 50]}
+    counts |= {"our-stp-0.64": [100, 100, 100], "our-smtp-0.32": [100, None, None]}
+    cells = study_of(f"study: ladder-2018\nmethods: {', '.join(counts)}").cells
+    runs = pd.concat(cell(name, each) for name, each in counts.items())
+    assert experiments.ratios_over_steps(runs, cells) == pytest.approx([2, 0.5])
+
+
 @pytest.mark.parametrize(("step", "pairs"), [(0.1, 1), (0.3, 0)])
 def test_the_average_is_judged_seed_by_seed_on_one_search_within_the_smaller_budget(step, pairs):
     runs = pd.concat(

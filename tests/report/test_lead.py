@@ -58,7 +58,7 @@ def test_seners_unit_is_applied_to_the_rival_too():
     assert found.verdict == CONTRADICTED
 
 
-def test_the_claims_are_those_of_the_papers_table():
+def test_the_claims_are_those_of_the_papers_text_and_table():
     assert dict(claimed(SWIMMER)) == {"stp": 0.5, "ars-v1t": 1, "ng-lin": 1, "trpo-nn": 1}
-    assert dict(claimed("HalfCheetah2018-v0"))["ars-v2t"] == 2
+    assert {("ars-v2t", 1), ("ars-v2t", 2)} < set(claimed("HalfCheetah2018-v0"))
     assert dict(claimed("Humanoid2018-v0")) == {"stp": 0.5, "ars-v2t": 2}

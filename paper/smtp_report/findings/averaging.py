@@ -25,9 +25,9 @@ class Averaging:
     ratios: list[float]
 
 
-def mean_ratio(pairs: Sequence[Averaging]) -> Estimate | None:
+def mean_ratio(ratios: Sequence[float]) -> Estimate | None:
     """The geometric mean, with Student's interval. A median would be 1 by ties on the grid of evaluations."""
-    logs = np.log([ratio for pair in pairs for ratio in pair.ratios])
+    logs = np.log(ratios)
     if len(logs) < 2:
         return None
     reach = t.ppf(0.975, len(logs) - 1) * sem(logs)

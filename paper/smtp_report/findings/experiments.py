@@ -1,5 +1,6 @@
 """Variants of one method, each beside a reference on the same seeds and budget."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -42,8 +43,22 @@ class Step:
     outcome: Outcome
 
 
-def steps(runs: pd.DataFrame, cells: Sequence[Cell]) -> Iterator[Step]:
-    """Those of the ladder that are run and counted as the table's cells are."""
+def _by_step(runs: pd.DataFrame, cells: Sequence[Cell]) -> Iterator[tuple[str, float, pd.DataFrame]]:
+    """The cells of the ladder that are run and counted as the table's are."""
     ours = {cell.name: cell for cell in cells if not cell.settings.get("one_worker")}
     for _, name, seeds in finished_cells(runs[runs["method"].isin(ours)]):
-        yield Step(ours[name].method, as_stp(ours[name])["step"], Outcome.of(seeds))
+        yield ours[name].method, as_stp(ours[name])["step"], seeds
+
+
+def steps(runs: pd.DataFrame, cells: Sequence[Cell]) -> Iterator[Step]:
+    return (Step(method, step, Outcome.of(seeds)) for method, step, seeds in _by_step(runs, cells))
+
+
+def ratios_over_steps(runs: pd.DataFrame, cells: Sequence[Cell]) -> list[float]:
+    """For each seed, STP's cost over SMTP's: a geometric mean over the steps at which both succeed."""
+    costs = {
+        (method, step): seeds.set_index("seed")["episodes_to_threshold"].astype(float)
+        for method, step, seeds in _by_step(runs, cells)
+    }
+    logs = pd.DataFrame(costs).map(math.log)
+    return list((logs["stp"] - logs["smtp"]).mean(axis=1).dropna().map(math.exp))

@@ -37,12 +37,12 @@ class Lead(Finding):
 def claimed(env: str) -> Iterator[tuple[str, float]]:
     """Each rival, with SMTP's allowance."""
     yield "stp", 0.5
-    # The paper's table chooses the form of ARS, so that our results cannot. Where it puts ARS ahead of SMTP,
-    # the paper says "comparable", which we read as within a factor of two.
+    # The paper's table chooses the form of ARS, so that our results cannot.
     ars = fastest_in_paper(env, "ars-v1t", "ars-v2t")
-    yield ars, 1 if paper_count(env, "smtp") < paper_count(env, ars) else 2
-    if env != HUMANOID:
-        yield from (("ng-lin", 1), ("trpo-nn", 1))
+    if paper_count(env, ars) < paper_count(env, "smtp"):
+        yield ars, 2  # then it can claim no more than "comparable", which we read as within a factor of two
+    if env != HUMANOID:  # its text claims a win
+        yield from ((ars, 1), ("ng-lin", 1), ("trpo-nn", 1))
 
 
 def leads(runs: pd.DataFrame, rivals: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Lead]:

@@ -76,6 +76,7 @@ class Findings(BaseModel):
     best_settings: list[procedure.Best]
     ladder: list[procedure.Rung]  # on Swimmer
     steps: list[experiments.Step]  # there too
+    ratios_over_steps: list[float]
     averaging: list[averaging.Averaging]
     repeats: list[experiments.Variant]
 
@@ -137,6 +138,9 @@ def find(published: Published) -> Findings:
         best_settings=[best for env, grid in judged.items() for best in procedure.best_settings(env, grid)],
         ladder=list(procedure.ladder(theirs[SWIMMER], stated[SWIMMER])),
         steps=list(experiments.steps(runs[studies.LADDER], published.cells(studies.LADDER))),
+        ratios_over_steps=experiments.ratios_over_steps(
+            runs[studies.LADDER], published.cells(studies.LADDER)
+        ),
         averaging=[pair for each in pairs.values() for pair in each],
         repeats=list(experiments.repeats(runs[studies.REPEATS])),
         transfers=list(departures.transfers(published.table(studies.MAIN, "ars-policies"))),

@@ -40,6 +40,7 @@ def facts(found: Findings) -> dict[str, Any]:
         "leads": leads.lead_facts(found.leads),
         "leads-at-smallest-k": leads.lead_facts(found.leads_at_smallest_k),
         "averaging": leads.averaging_facts(found.averaging),
+        "ratio-over-steps": leads.ratio_text(found.ratios_over_steps),
         "grids": searches.grid_facts(found.grids),
         "procedure": procedure.best_facts(found.best_settings),
         "ladder": procedure.ladder_facts(found.ladder),

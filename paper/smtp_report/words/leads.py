@@ -46,7 +46,8 @@ def lead_facts(leads: Sequence[Lead]) -> dict[str, dict[str, dict[str, str]]]:
     """By task and rival, where `ars` is the form that is faster in the paper."""
     facts: dict[str, dict[str, dict[str, str]]] = {}
     for lead in leads:
-        facts.setdefault(task_name(lead.where), {})["ars" if "ars" in lead.rival else lead.rival] = {
+        rival = lead.rival if "ars" not in lead.rival else "ars" if lead.allowance == 1 else "ars-at-half"
+        facts.setdefault(task_name(lead.where), {})[rival] = {
             "verdict": lead.verdict,
             "in-episodes": interval(lead.in_episodes, 2),
             "standing-in-episodes": standing(lead.in_episodes),
@@ -64,19 +65,23 @@ def averaging_table(pairs: Sequence[Averaging]) -> pd.DataFrame:
             "Reached, SMTP": reached(pair.smtp),
             "Return, STP": median_return(pair.stp),
             "Return, SMTP": median_return(pair.smtp),
-            "Mean ratio of costs": averaging_facts([pair])["ratio"],
+            "Mean ratio of costs": ratio_text(pair.ratios),
         }
         for pair in pairs
     )
 
 
+def ratio_text(ratios: Sequence[float]) -> str:
+    return interval(ratio, 2) if (ratio := mean_ratio(ratios)) else NONE
+
+
 def averaging_facts(pairs: Sequence[Averaging]) -> dict[str, str]:
-    ratios, ratio = [each for pair in pairs for each in pair.ratios], mean_ratio(pairs)
+    ratios = [each for pair in pairs for each in pair.ratios]
     return {
         "both": str(len(ratios)),
         "stp": str(sum(pair.stp.reached - len(pair.ratios) for pair in pairs)),
         "smtp": str(sum(pair.smtp.reached - len(pair.ratios) for pair in pairs)),
-        "ratio": interval(ratio, 2) if ratio else NONE,
+        "ratio": ratio_text(ratios),
         "on-swimmer": str(sum(len(pair.ratios) for pair in pairs if pair.env == SWIMMER)),
         "at-k1": str(sum(len(pair.ratios) for pair in pairs if pair.repeats == 1)),
         "twice": str(sum(each >= 2 for each in ratios)),

@@ -56,7 +56,10 @@ def grid_facts(grids: Sequence[Grid]) -> dict[str, dict[str, str]]:
         task: {
             "configurations": str(sum(grid.configurations for grid in own if grid.method == "smtp")),
             "seeds": str(own[0].seeds),
-            "highest": number(max(grid.highest_return for grid in own)),
+            **{
+                f"highest-{method}": number(max(grid.highest_return for grid in own if grid.method == method))
+                for method in {grid.method: None for grid in own}
+            },
             "best-k": str(max(own, key=lambda grid: (grid.method == "smtp", grid.score)).repeats),
         }
         for task, own in by_task.items()

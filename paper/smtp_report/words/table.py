@@ -113,11 +113,13 @@ def cell_facts(table: Sequence[Entry]) -> dict[str, dict[str, dict[str, str]]]:
             "threshold": number(threshold(entry.env)),
             "seeds": str(outcome.seeds),
             "ours": median(outcome),
+            "in-smallest-unit": median(smallest),
             "reached": reached(outcome),
             "best-return": best_return(outcome),
             "verdict": _IN_A_WORD[entry.verdict] if entry.verdict else "",
         }
-        if math.isfinite(times := smallest.median.low / paper_count(entry.env, entry.method)):
+        at_least = min(smallest.median.low, smallest.observed_until)
+        if math.isfinite(times := at_least / paper_count(entry.env, entry.method)):
             cell["at-least-times"] = number(math.floor(100 * times) / 100, 2)
         if then := entry.snapshots.get(entry.smallest_unit):
             cell["reached-then"], cell["return-then"] = reached(then), number(then.median_return)
