@@ -1,12 +1,13 @@
 """`btp`: block three-point search on a linear policy. docs/btp.md explains each part."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from threepoint.methods.base import LinearSearch, SearchSettings
+from threepoint.methods.components import Components
 from threepoint.methods.slow_inputs import SlowInputs
 from threepoint.methods.stints import PARTS, stint_returns
 from threepoint.methods.survival import Survival
@@ -14,9 +15,6 @@ from threepoint.optim.btp import BTP, LARGEST_DEFAULT_BLOCK, block_for
 from threepoint.simulation.episode import Batch, Episode
 from threepoint.simulation.policy import Array, Policy
 from threepoint.values import Count, NoneFromText, Number, Positive, Whole
-
-if TYPE_CHECKING:
-    from threepoint.methods.components import Components
 
 _LARGEST_BLOCK = 256
 # Of the time limit. Stints reward speed over staying up, so they wait until the mean episode is this long.
@@ -60,7 +58,6 @@ class BtpSettings(SearchSettings):
 class Btp(LinearSearch):
     label = "BTP"
     revision = 1
-    libraries = ("scipy",)
     Settings = BtpSettings
 
     @classmethod
@@ -74,9 +71,6 @@ class Btp(LinearSearch):
         self._survival, self._slow = Survival(), SlowInputs(np.zeros(shape.observations))
         self._components, searched = None, self.dimension
         if large and settings.lookahead is not None and not settings.hidden:
-            # SciPy would slow down every command, and must be loaded before the run limits its threads.
-            from threepoint.methods.components import Components
-
             self._components = Components.empty(shape.observations, self.dimension)
             searched = shape.actions * len(self._components.rows)
 
@@ -125,7 +119,7 @@ class Btp(LinearSearch):
             optimiser.scales = scale * self._scales()
             optimiser.tell(-self._returns(optimiser.ask(), watched=int(self._prefers_slow_inputs)))
 
-    def _iterate_in(self, components: "Components", scale: float) -> None:
+    def _iterate_in(self, components: Components, scale: float) -> None:
         """The optimiser holds only this iteration's move, since the components change."""
         optimiser, counter = self.optimiser, self.counter
         if optimiser.iteration < _RENEWAL or optimiser.iteration % _RENEWAL == 0:

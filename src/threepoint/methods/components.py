@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.linalg import eigh, solve
 
 from threepoint.simulation.moments import Moments
 from threepoint.simulation.policy import Array
 
-_MOST_COMPONENTS = 96
+_MOST_COMPONENTS = 192
 _MEMORY = 0.97  # of the products, from one batch to the next
 _RIDGE = 0.3  # of the prediction, where each input has a variance of 1
 # Components above this multiple of the mean variance are half whitened, and those below it fade out.
@@ -51,10 +50,10 @@ class Components:
         normalise = np.diag(np.append(inverse, 1))
         normalise[:-1, -1] = -moments.mean * inverse
         own, ahead = normalise @ self.products @ normalise.T / (self.products[0, -1, -1] or 1)
-        prediction = solve(own + _RIDGE * np.eye(size), ahead, assume_a="pos")
+        prediction = np.linalg.solve(own + _RIDGE * np.eye(size), ahead)
         prediction *= np.append(np.full(size - 1, weight_scale), bias_scale)
         covariance = prediction.T @ own @ prediction
-        variances, axes = eigh(covariance, subset_by_index=(size - count, size - 1))
+        variances, axes = (each[..., -count:] for each in np.linalg.eigh(covariance))
         if (mean := np.trace(covariance) / size) > 0:  # or else nothing has varied yet
             relative = np.maximum(variances / mean, 1e-3)
             cutoff = _FIRST_CUTOFF / (1 + iteration / _CUTOFF_HALF_LIFE)
