@@ -35,6 +35,7 @@ from threepoint.errors import UserError
 from threepoint.runs import packed
 from threepoint.runs.record import finished_record
 from threepoint.study.manifest import Study
+from threepoint.study.published import reference_cell, references
 from threepoint.study.schema import FIRST_TUNING_SEED
 from threepoint.study.settings import resolve_settings
 from threepoint.study.tuning import FINAL
@@ -43,6 +44,7 @@ from threepoint.workflow.replicate import Cost, cost_table
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "results" / "published"
+ROBOTS = list(map(task_name, TASKS))
 STUDIES = sorted(path.parent.name for path in PUBLISHED.glob("*/study.json"))
 
 
@@ -142,11 +144,21 @@ def test_the_finalists_are_those_of_the_finished_grids_with_the_authors_evaluati
     ]
 
 
+def test_a_baseline_on_the_papers_tasks_has_the_methods_defaults():
+    studies, compared = references(), []
+    for cell in (cell for study in studies for cell in study.cells if task_name(cell.env) in ROBOTS):
+        settings = reference_cell(studies, cell.task, cell.name)[0].settings
+        differing = dict(settings.items() - resolve_settings(cell.env, cell.name, {}).items())
+        assert set(differing) <= ({"fit_patience", "critic_batch"} if "-v5" in cell.env else set()), cell
+        compared.append((cell.env, cell.name))
+    assert ("Swimmer-v5", "btp") in compared
+
+
 def test_btp_is_reported_with_the_defaults_that_it_ships(published):
     cells = [c for study in (BTP_RESULTS, BTP_ABLATION) for c in published.cells(study) if c.name == "btp"]
-    assert len(cells) == 13
+    assert len(cells) == 16
     for cell in cells:
-        given = {} if cell.env in TASKS else {"threshold": None}
+        given = {} if task_name(cell.env) in ROBOTS else {"threshold": None}
         assert cell.settings == resolve_settings(cell.env, "btp", given), cell.env
 
 

@@ -54,7 +54,7 @@ def ours(tmp_path, monkeypatch):
     monkeypatch.setattr(published, "FOLDER", tmp_path / "ours")
     text = "study: a\nenvs: Swimmer-v5\nepisodes: 1000\n"
     made(text + "methods: ars-v2t\nseeds: 0-6", tmp_path / "ours" / MAIN)
-    made(text + "methods: [ars-v2t, smtp]\nseeds: 0-5", tmp_path / "ours" / "another")
+    made(text + "methods: [ars-v2t, smtp]\nseeds: 0-5", tmp_path / "ours" / "engines-v5")
 
 
 @pytest.fixture(autouse=True)
@@ -258,7 +258,7 @@ def test_baselines_bring_all_their_seeds_cut_at_the_budget(ours):
     borrowed = results.thresholds.dropna(subset="baseline")
     assert borrowed[["env", "method", "baseline", "budget", "seeds", "reached"]].to_numpy().tolist() == [
         ["Swimmer-v5", "ars-v2t", MAIN, 700, 7, 5],
-        ["Swimmer-v5", "smtp-published", "another", 700, 6, 6],
+        ["Swimmer-v5", "smtp-published", "engines-v5", 700, 6, 6],
     ]
     assert results.curves["episodes"].max() == 700 and not list(folder.glob("runs/*/ars-v2t"))
     assert results.compare("smtp", "ars-v2t")["ratio"].tolist() == [0.5]
@@ -299,7 +299,7 @@ def test_a_baseline_goes_with_the_task_and_not_with_its_name(ours):
 
 
 def test_a_baseline_is_not_compared_at_another_threshold_nor_taken_unfinished(ours):
-    shutil.rmtree(next(published.FOLDER.glob("another/runs/*/smtp/*/seed3")))
+    shutil.rmtree(next(published.FOLDER.glob("engines-v5/runs/*/smtp/*/seed3")))
     folder = made("study: mine\nenvs: Swimmer-v5\nmethods: stp\nthreshold: 200\nbaselines: [ars-v2t, smtp]")
     assert tp.load(folder).compare()[["against", "verdict"]].to_numpy().tolist() == [
         ["ars-v2t", "thresholds differ"]

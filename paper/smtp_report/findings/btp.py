@@ -88,9 +88,9 @@ class Returns:
 
 
 def returns(runs: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Returns]:
-    """On the tasks that are not the paper's, which have no threshold here."""
+    """On the robots that are not the paper's, which have no threshold here."""
     last = curves.sort_values("episodes").groupby(["env", "method", "seed"])["eval_return"].last()
-    for env, method, cell in finished_cells(runs[~runs["env"].isin(TASKS)]):
+    for env, method, cell in finished_cells(runs[~runs["env"].map(task_name).isin(_TARGETS)]):
         ends = np.sort(last[env, method])
         median = Estimate(statistics.median(ends), *statistics.median_interval(ends))
         yield Returns(env, method, ends.tolist(), median, float(cell["seconds"].median()))

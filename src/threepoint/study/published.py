@@ -12,12 +12,13 @@ from threepoint.resources import ROOT
 from threepoint.runs import packed
 from threepoint.runs.job import LIMITS
 from threepoint.runs.record import RECORD
-from threepoint.study import defaults
 from threepoint.study.entries import TaskSpec
 from threepoint.study.manifest import MAIN, MANIFEST, Cell, Study
 from threepoint.study.presentation import baseline_name
 
 FOLDER = ROOT / "results" / "published"
+# A method's cell on a task comes from the first of these that has one. The other studies vary its settings.
+_REFERENCES = MAIN, "btp-results", "engines-v5"
 NODE_CORES = 32  # the machine for which the cost of repeating them is stated
 
 
@@ -50,13 +51,13 @@ def with_baselines(study: Study) -> list[TableCell]:
     """For each task the study's own cells, then its baselines, cut at the limits of those."""
     if not study.baselines:
         return [TableCell(cell.env, cell.name, cell, study.folder) for cell in study.cells]
-    studies = [Study.load(FOLDER / name) for name in names()]
+    studies = references()
     own_names, entries = {cell.name for cell in study.cells}, []
     for env in dict.fromkeys(cell.env for cell in study.cells):
         own = [cell for cell in study.cells if cell.env == env]
         entries += [TableCell(env, cell.name, cell, study.folder) for cell in own]
         for method in study.baselines:
-            if found := best_cell(studies, own[0].task, method):
+            if found := reference_cell(studies, own[0].task, method):
                 cell, source = found
                 entries.append(TableCell(env, baseline_name(method, own_names), _cut(cell, own), source))
     return entries
@@ -76,26 +77,19 @@ def notices(study: Study) -> Iterator[str]:
             yield f"baselines: those on {env} keep their threshold, {theirs.pop()}, so they are not compared."
 
 
-def best_cell(studies: list[Study], task: TaskSpec, method: str) -> tuple[Cell, Path] | None:
-    """The published cell that stands for a method on a task, with its study's folder."""
-    return min(_candidates(studies, task, method), key=_preference, default=None)
+def references() -> list[Study]:
+    return [Study.load(FOLDER / name) for name in _REFERENCES if name in names()]
 
 
-def _candidates(studies: list[Study], task: TaskSpec, method: str) -> Iterator[tuple[Cell, Path]]:
-    """Only whole cells, because the runs that finish first are the lucky ones."""
+def reference_cell(studies: list[Study], task: TaskSpec, method: str) -> tuple[Cell, Path] | None:
+    """The first whole cell, with its study's folder. The runs that finish first are the lucky ones."""
     for study in studies:
         for cell in study.cells:
             if (cell.task, cell.name) == (task, method) and all(
                 packed.exists(folder / RECORD) for folder, _ in cell.runs(study.folder)
             ):
-                yield cell, study.folder
-
-
-def _preference(candidate: tuple[Cell, Path]) -> tuple[bool, int, float, int]:
-    """The main table's cell, or else one at the paper's K with the most episodes and then the most seeds."""
-    cell, source = candidate
-    distance = abs(cell.repeats - defaults.repeats(cell.task.id, cell.method))
-    return source.name != MAIN, distance, -cell.job(0).limit("episodes"), -len(cell.seeds)
+                return cell, study.folder
+    return None
 
 
 def _cut(cell: Cell, own: list[Cell]) -> Cell:

@@ -72,7 +72,7 @@ def check(task: str, method: str, seeds: Sequence[int] | None, cores: int) -> bo
 
 def _find(task: str, method: str) -> tuple[Cell, Path]:
     """In the main table if it is there, which has the 2018 tasks."""
-    studies = [Study.load(published.FOLDER / name) for name in published.names()]
+    studies = published.references()
     main = next(study for study in studies if study.folder.name == MAIN)
     try:
         env = pick("task", task, list(dict.fromkeys(cell.env for cell in main.cells)))
@@ -80,7 +80,7 @@ def _find(task: str, method: str) -> tuple[Cell, Path]:
         env = pick("task", task, list(dict.fromkeys(cell.env for study in studies for cell in study.cells)))
     cells = [cell for study in studies for cell in study.cells if cell.env == env and cell.name in METHODS]
     name = pick("method", method, list(dict.fromkeys(cell.name for cell in cells)))
-    if found := published.best_cell(studies, cells[0].task, name):
+    if found := published.reference_cell(studies, cells[0].task, name):
         return found
     raise UserError(f"no whole cell of {name} on {env} is published.")
 
