@@ -128,9 +128,9 @@ def rank_test(first: Sequence[Score], second: Sequence[Score], alternative: str 
     return 1.0 if math.isnan(p) else float(p)
 
 
-def standing(chance_to_win: Estimate) -> Literal["better", "worse", "undecided"]:
+def standing(probability: Estimate) -> Literal["better", "worse", "undecided"]:
     """Decided only where the whole interval lies to one side of an even chance."""
-    return "better" if chance_to_win.low > 0.5 else "worse" if chance_to_win.high < 0.5 else "undecided"
+    return "better" if probability.low > 0.5 else "worse" if probability.high < 0.5 else "undecided"
 
 
 def _pairs_won(ours: Counts, theirs: Counts) -> int:

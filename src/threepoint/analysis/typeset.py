@@ -24,9 +24,10 @@ NOTE = (
 )
 COMPARISON_NOTE = (
     "Parentheses say how many seeds reached the threshold, and brackets hold 95% intervals. The ratio is the "
-    "method's median over the other's, so below 1 it needs fewer episodes. The chance to win is that a seed "
-    "of the method needs fewer episodes than one of the other; on a task without a threshold, that its best "
-    f"return is higher. The verdict follows that chance's interval, which takes {FEWEST_SEEDS} seeds of each."
+    "method's median over the other's, so below 1 it needs fewer episodes. P is the probability of "
+    "improvement: that a seed of the method needs fewer episodes than one of the other, or, without a "
+    f"threshold, has a higher best return. The verdict follows P's interval, which takes {FEWEST_SEEDS} "
+    "seeds of each."
 )
 
 Grid = list[list[list[str]]]  # rows of cells of lines
@@ -85,7 +86,7 @@ def comparison_markdown(comparison: pd.DataFrame, names: Mapping[str, str]) -> s
         name = names[method] + (f", K = {repeats}" if repeats > 1 else "")
         return f"{name} ({reached}/{seeds})" if measure == "episodes" else name
 
-    rows = [["Task", "Method", "Against", "Ratio of episodes", "Chance to win", "Verdict"]]
+    rows = [["Task", "Method", "Against", "Ratio of episodes", "P", "Verdict"]]
     for row in comparison.itertuples():
         few = row.verdict == "too few seeds"
         ours = side(row.method, row.repeats, row.reached, row.seeds, row.measure)
