@@ -53,7 +53,7 @@ We did not test the paper's importance sampling on the MuJoCo tasks, and we have
 #figure(
   results("three-point"),
   caption: [STP and SMTP against the paper's episodes to the threshold. Our costs count only the perturbed policies' environment steps, in thousands. That is the unit of one author's public code, and the reading that suits the paper best (@method).
-    "Then" means at the published cost: the seeds that had reached the threshold, and the median return. "Our median" is the cost to the threshold; > marks a censored one.
+    A median cost that is censored is marked by >.
     Brackets hold 95 % intervals, or 94 % for a median of five seeds.],
 ) <nine>
 

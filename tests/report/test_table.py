@@ -76,12 +76,12 @@ def test_a_cell_shows_the_seeds_and_the_return_at_the_papers_count():
             *("40", "325", "200 [50, ∞]", "consistent"),  # the third seed is 80 / 200 of its way to 100
         ]
     ]
-    assert cells_table(table)["Reached by then"].str[:3].tolist() == ["0/5", "1/5", "2/5"]
+    assert cells_table(table)["Reached at that cost"].str[:3].tolist() == ["0/5", "1/5", "2/5"]
 
 
 def test_nothing_is_shown_of_a_count_that_a_run_did_not_get_to():
     table = table_of(cell("smtp-is", [None] * 5, their_share=0.05), cell("ars-v1t", [50] * 5))
-    assert cells_table(table)[["Method", "Reached by then"]].map(
+    assert cells_table(table)[["Method", "Reached at that cost"]].map(
         lambda text: text[:14]
     ).to_numpy().tolist() == [
         *[["SMTP-IS (ours)", "0/5 [0, 52] %"]] * 2,

@@ -46,11 +46,11 @@ def _in_paper(env: str, method: str) -> str:
 def _in_unit(entry: Entry, unit: str) -> dict[str, str]:
     snapshot = entry.snapshots.get(unit)
     return {
-        "Paper": _in_paper(entry.env, entry.method),
-        "Reached by then": reached_with_interval(snapshot) if snapshot else NONE,
-        "Median return then": number(snapshot.median_return) if snapshot else NONE,
+        "Paper's cost": _in_paper(entry.env, entry.method),
+        "Reached at that cost": reached_with_interval(snapshot) if snapshot else NONE,
+        "Median return at that cost": number(snapshot.median_return) if snapshot else NONE,
         "Threshold": number(threshold(entry.env)),
-        "Our median": median_with_interval(entry.outcomes[unit]),
+        "Our median cost": median_with_interval(entry.outcomes[unit]),
     }
 
 
