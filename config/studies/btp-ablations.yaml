@@ -22,7 +22,7 @@ variants:
 seeds: 600-749
 stop_at_threshold: true
 overrides:
-  # About twice the paper's best count on the small tasks, and that count on the large ones.
+  # About twice the paper's best count on the small tasks, and that count on Ant.
   - {envs: Swimmer2018-v0, episodes: 160}
   - {envs: Hopper2018-v0, episodes: 2500}
   - {envs: HalfCheetah2018-v0, episodes: 3200}
@@ -30,8 +30,9 @@ overrides:
   - {envs: HalfCheetah2018-v0, methods: no-stints, seeds: 600-629}
   - {envs: Hopper2018-v0, methods: no-bias, seeds: 600-629}
   - {envs: Ant2018-v0, seeds: 600-609, episodes: 14420}
-  # Seeds 600 and 601 have had a part in the tuning.
-  - {envs: Humanoid2018-v0, seeds: 610-619, episodes: 130000}
+  # Seeds 600 and 601 have had a part in the tuning. Few runs reach the threshold on this budget, which is the
+  # tuning's, so they are ranked mostly by their best return.
+  - {envs: Humanoid2018-v0, seeds: 610-619, episodes: 45000}
 
   # Each ingredient is tried where it is meant to act.
   - {envs: [Swimmer2018-v0, Hopper2018-v0, HalfCheetah2018-v0], methods: [no-components, no-prediction, no-bonus], skip: true}
@@ -40,5 +41,5 @@ overrides:
   - envs: [Ant2018-v0, Humanoid2018-v0]
     methods: [no-slowness, no-screening, one-pair, one-kept, no-probes, no-bias, early-bias, ars-v2t-alike]
     skip: true
-  - {envs: Ant2018-v0, methods: no-bonus, skip: true}
+  - {envs: Ant2018-v0, methods: [no-prediction, no-bonus], skip: true}
   - {envs: Humanoid2018-v0, methods: [no-stints, no-settling], skip: true}
