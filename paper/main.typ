@@ -243,7 +243,7 @@ NG-lin reaches the threshold on #in-words(cell("Ant", "ng-lin").reached) seeds o
 
 #figure(
   results("transfers", text-columns: 1),
-  caption: [The policies of Mania et al. @ars, each rolled out for 100 episodes. A return is the median over the policies.],
+  caption: [The policies of Mania et al. @ars, each rolled out for 100 episodes. A return is the median over the policies. The last column counts policies on our rebuild.],
 ) <transfers>
 
 #relies-on(facts.engines.agree, true)
