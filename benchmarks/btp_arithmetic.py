@@ -1,6 +1,6 @@
 """The share of a run's processor time that BTP spends on its own arithmetic, on one core.
 
-    python benchmarks/btp_arithmetic.py [--robots Hopper Ant] [--seeds 5] [--episodes 100000]
+    python benchmarks/btp_arithmetic.py [--robots Hopper Ant] [--seeds 1] [--episodes 100000]
 
 A run goes to the threshold, or to its budget. Its own arithmetic is an iteration's time less that of its
 episodes. The whole includes evaluation and the run's files, but no imports or compiling.
