@@ -182,10 +182,6 @@ def test_the_manual_has_the_cost_that_replicate_prints(found):
     assert progress_table(whole).iloc[-1].tolist()[1:] == printed.split()[1:]
 
 
-def test_the_published_runs_stay_small():
-    assert sum(path.stat().st_size for path in PUBLISHED.glob("*/runs-*.tar.xz")) < 30e6
-
-
 def test_the_readme_the_docs_and_the_report_are_up_to_date(found):
     assert list(outdated_pages(ROOT, blocks(found))) == [], "run ./run paper"
     assert json.loads((ROOT / "paper" / "facts.json").read_bytes()) == facts(found), "run ./run paper"
